@@ -1,0 +1,1 @@
+"""Two-stage stochastic mixed-integer programs under stochastic dominance constraints."""

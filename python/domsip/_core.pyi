@@ -1,0 +1,51 @@
+"""The C++ core. It reads `Program` and `Options` by their attribute names."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from domsip.program import Floats, Program, Target
+from domsip.solve.options import Options
+
+class Failure(RuntimeError): ...
+class TooLarge(ValueError): ...
+
+class Transport(Protocol):
+    """Rank 0's link to the other ranks. Every `send` is followed by one `receive`."""
+
+    @property
+    def size(self) -> int: ...
+    def send(self, request: bytes) -> None:
+        """Hands the request to every other rank, and returns while they work."""
+    def ready(self) -> bool:
+        """Whether `receive` would return at once."""
+    def cancel(self) -> None:
+        """Asks the other ranks to cut the current request short. They still reply."""
+    def receive(self) -> list[bytes]:
+        """The replies of ranks 1, 2, and so on."""
+
+class Server:
+    """The solvers and caches of one rank's scenarios."""
+
+    def __init__(self, program: Program, options: Options, rank: int, size: int) -> None: ...
+    def serve(self, request: bytes, cancelled: Callable[[], bool]) -> bytes: ...
+
+def solve(
+    program: Program,
+    options: Options,
+    on_progress: Callable[[dict[str, Any]], bool] | None,
+    transport: Transport | None,
+) -> dict[str, Any]: ...
+def evaluate(program: Program, options: Options, decision: Floats) -> dict[str, Any]: ...
+def extensive_form(program: Program) -> dict[str, Any]: ...
+def dominates(outcomes: Floats, probability: Floats, target: Target) -> bool:
+    """The acceptance test, with its tolerance."""
+
+def dominance_slack(outcomes: Floats, probability: Floats, target: Target) -> Floats:
+    """At each of the target's points, in its order: the benchmark's risk less the outcomes'.
+
+    Risk is P[f > d_k] at order 1, where an outcome within the tolerance of d_k does not count as
+    above it, and E[(f - d_k)+] at order 2.
+    """
+
+def outcome_tolerance(target: Target) -> float:
+    """By how much the acceptance test lowers each outcome."""

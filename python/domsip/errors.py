@@ -1,0 +1,31 @@
+"""The errors and the warning that domsip raises."""
+
+from __future__ import annotations
+
+import os
+
+
+class ModelError(ValueError):
+    """A mistake in a model or in the arguments of a call."""
+
+
+class InputError(ValueError):
+    """A file that cannot be read or written. The message names the file, the line and the cause."""
+
+    def __init__(self, path: str | os.PathLike[str], line: int | None, cause: str) -> None:
+        super().__init__(os.fspath(path), line, cause)
+        self.path = os.fspath(path)
+        self.line = line
+        self.cause = cause
+
+    def __str__(self) -> str:
+        place = self.path if self.line is None else f"{self.path}, line {self.line}"
+        return f"{place}: {self.cause}"
+
+
+class SolverError(RuntimeError):
+    """The solver could not go on. Nothing was proved."""
+
+
+class InputWarning(UserWarning):
+    """Input that was adjusted, or a setting that does not apply."""

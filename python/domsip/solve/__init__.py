@@ -1,0 +1,1 @@
+"""Runs a `Program` through the C++ core."""

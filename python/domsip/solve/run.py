@@ -1,0 +1,53 @@
+"""Calls into the core."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from domsip import _core
+from domsip.errors import ModelError, SolverError
+from domsip.program import Floats, Program
+from domsip.solve.options import Options
+from domsip.solve.solution import Progress, Recourse, Solution, Status
+
+Callback = Callable[[Progress], object]
+
+
+def solve_program(
+    program: Program,
+    options: Options,
+    callback: Callback | None = None,
+    transport: _core.Transport | None = None,
+) -> Solution:
+    """Solves the program. Ctrl-C, or a callback that returns true, ends it as `interrupted`."""
+
+    def on_progress(fields: dict[str, Any]) -> bool:
+        for name in ("objective", "bound"):
+            value = fields[name]
+            fields[name] = program.objective_sign * value + 0.0 if math.isfinite(value) else None
+        return callback is not None and bool(callback(Progress(**fields)))
+
+    with core_errors():
+        fields = _core.solve(program, options, on_progress if callback else None, transport)
+    fields["status"] = Status(fields["status"])
+    return Solution(**fields)
+
+
+def best_recourse(program: Program, decision: Floats, threads: int | None = None) -> Recourse:
+    """Solves every scenario to optimality at one decision."""
+    with core_errors():
+        return Recourse(**_core.evaluate(program, Options(threads=threads), decision))
+
+
+@contextmanager
+def core_errors() -> Iterator[None]:
+    """Turns the core's exceptions into domsip's own."""
+    try:
+        yield
+    except _core.TooLarge as error:
+        raise ModelError(str(error)) from None
+    except _core.Failure as error:
+        raise SolverError(str(error)) from None

@@ -1,0 +1,80 @@
+"""What the core says during a run and after it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from domsip.program import Floats
+
+
+class Status(StrEnum):
+    """How a run ended. A status equals its string."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    NODE_LIMIT = "node_limit"
+    INTERRUPTED = "interrupted"
+    STALLED = "stalled"
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance from the bound to the objective, over the objective; None if not finite."""
+    if objective is None or bound is None or not math.isfinite(objective - bound):
+        return None
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment of a run. Values are in the user's sense, and None until they are known."""
+
+    phase: str  # "search", "check", "extensive" or "polish"
+    seconds: float
+    nodes: int
+    open_nodes: int
+    objective: float | None
+    bound: float | None
+    scenarios_done: int  # of the batch of scenarios under way
+    scenarios_total: int
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The answer to a `Program`, in its terms: a minimum, and outcomes that are costs."""
+
+    status: Status
+    method: str  # the one that answered: "branch_and_cut", "dual" or "extensive"
+    objective: float  # +inf without a decision, -inf if unbounded
+    bound: float  # -inf if none is known, +inf if infeasible
+    decision: Floats | None
+    # Costs of the recourse found: f(x) if polished, else no less than f(x). A recourse that is
+    # unbounded costs -inf. A scenario of probability zero may have +inf (no recourse) or NaN.
+    outcomes: Floats | None
+    recourse: Floats | None  # (L, second-stage columns); rows of NaN where there is none
+    polished: bool
+    seconds: float
+    polish_seconds: float  # the part of `seconds` spent polishing
+    nodes: int
+    lp_solves: int
+    mip_solves: int
+    history: Floats  # rows of seconds, objective and bound
+    notes: tuple[str, ...]  # what the user should know, such as a start that was refused
+
+
+@dataclass(frozen=True, eq=False)
+class Recourse:
+    """The best reaction to one decision in every scenario."""
+
+    first_stage_feasible: bool
+    outcomes: Floats  # f(x): +inf where there is no recourse, -inf where it is unbounded
+    values: Floats  # (L, second-stage columns); rows of NaN where there is none
