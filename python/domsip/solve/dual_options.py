@@ -1,8 +1,138 @@
 """Settings that only the dual method uses."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from domsip.errors import ModelError
+from domsip.program import Floats
+
+# Takes the scenarios' first stages, one a row, and their probabilities. Returns a candidate,
+# several as rows, or None.
+Heuristic = Callable[[Floats, Floats], ArrayLike | None]
+SolverOptions = Mapping[str, bool | int | float | str]
+
+HEURISTICS = (
+    "round_down",
+    "round_up",
+    "round",
+    "most_frequent",
+    "closest",
+    "alternate",
+    "best",
+    "worst",
+    "least_sum",
+    "greatest_sum",
+    "all",
+    "random",
+    "first",
+)
+NODE_ORDERS = ("bound", "breadth", "depth")
+BRANCH_POINTS = ("middle", "mean")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DualOptions:
-    pass
+    """Settings of `method="dual"`. Each comment starts with the keyword of ddsip.vSD.
+
+    Objective values are those of a minimisation: negate them if the problem maximises.
+    """
+
+    # HEURISTIC: what makes candidates from the scenarios' first stages; a list applies each.
+    heuristic: str | Heuristic | Sequence[str | Heuristic] = "round"
+
+    node_order: str = "bound"  # BOUSTRAT: least bound, breadth or depth first
+    branch_at: str = "mean"  # BRASTRAT: the middle of the range, or the scenarios' mean
+    up_first: bool = False  # BRADIR
+    integers_first: bool = True  # INTFIRST
+    priority: ArrayLike | None = None  # PORDER: one a first-stage column; higher branches first
+    branch_distance: float = 0.0  # EPSILON: between the halves of a continuous range
+    null_dispersion: float = 0.0  # NULLDISP: a node of smaller dispersion is not split
+    accuracy: float = 1e-9  # ACCURACY: reals closer than this are equal
+
+    bundle_every: int = 1  # NLB: the Lagrangean bound at every so many nodes; 0 for never
+    simple_every: int = 0  # NLB: the same for the simple bound
+    simple_at_root: bool = False  # NLB
+    descent_limit: int | None = None  # CBITLIM: descent steps at one node
+    step_limit: int | None = None  # CBTOTIT: descent and null steps at one node
+    precision: float = 1e-7  # CBPREC: relative, of the bundle method
+    multipliers: ArrayLike | None = None  # INITMULT: one a benchmark point
+    dualised_variables: int = 0  # RELNA: how many have their nonanticipativity dualised
+
+    integral_objective: bool = False  # OBJISINT: bounds are rounded up
+    give_up_above: float = math.inf  # TRIVIALUB: a node with a greater bound is left
+    claimed_objective: float = math.inf  # BEST: some acceptable decision is said to attain it
+    claimed_bound: float = -math.inf  # BOUND: no acceptable decision is said to be better
+
+    # The CPLEX block: HiGHS options of the scenario subproblems, for bounds and for candidates.
+    bound_solver: SolverOptions = field(default_factory=dict)
+    candidate_solver: SolverOptions = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for heuristic in self.heuristics:
+            if not callable(heuristic):
+                _require_choice("heuristic", heuristic, HEURISTICS)
+        _require_choice("node_order", self.node_order, NODE_ORDERS)
+        _require_choice("branch_at", self.branch_at, BRANCH_POINTS)
+        for name in ("up_first", "integers_first", "simple_at_root", "integral_objective"):
+            if getattr(self, name) not in (False, True):
+                raise ModelError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        for name in ("branch_distance", "null_dispersion", "accuracy", "precision"):
+            require_number(name, getattr(self, name), Real, 0, math.inf)
+        for name in ("give_up_above", "claimed_objective", "claimed_bound"):
+            require_number(name, getattr(self, name), Real, -math.inf, math.inf)
+        for name in ("bundle_every", "simple_every", "dualised_variables"):
+            require_number(name, getattr(self, name), Integral, 0, math.inf)
+        for name in ("descent_limit", "step_limit"):
+            if getattr(self, name) is not None:
+                require_number(name, getattr(self, name), Integral, 0, math.inf)
+        if 1 not in (self.bundle_every, self.simple_every):
+            raise ModelError("every node needs a bound: bundle_every or simple_every must be 1")
+        object.__setattr__(self, "priority", _vector("priority", self.priority, -math.inf))
+        object.__setattr__(self, "multipliers", _vector("multipliers", self.multipliers, 0))
+        for name in ("bound_solver", "candidate_solver"):
+            if not isinstance(getattr(self, name), Mapping):
+                raise ModelError(f"{name} must map names of HiGHS options to their values")
+
+    @property
+    def heuristics(self) -> tuple[str | Heuristic, ...]:
+        """`heuristic` as a tuple."""
+        if isinstance(self.heuristic, str) or not isinstance(self.heuristic, Sequence):
+            return (self.heuristic,)
+        return tuple(self.heuristic)
+
+
+def require_number(name: str, value: float, kind: type, least: float, most: float) -> None:
+    """Raises `ModelError` unless the value is of this kind and within these limits."""
+    if isinstance(value, kind) and least <= value <= most:
+        return
+    what = "a whole number" if kind is Integral else "a number"
+    if most < math.inf:
+        what += f" from {least} to {most}"
+    elif least > -math.inf:
+        what += f" of at least {least}"
+    raise ModelError(f"{name} must be {what}, not {value!r}")
+
+
+def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ModelError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _vector(name: str, values: ArrayLike | None, least: float) -> Floats | None:
+    if values is None:
+        return None
+    refusal = f"{name} must be a list of finite{' non-negative' if least == 0 else ''} numbers"
+    try:
+        vector = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ModelError(refusal) from None
+    if vector.ndim != 1 or not np.all(np.isfinite(vector) & (vector >= least)):
+        raise ModelError(refusal)
+    return vector

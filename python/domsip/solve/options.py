@@ -8,7 +8,7 @@ from numbers import Integral, Real
 
 from domsip.errors import ModelError
 from domsip.program import Floats
-from domsip.solve.dual_options import DualOptions
+from domsip.solve.dual_options import DualOptions, require_number
 
 METHODS = ("auto", "dual", "extensive")
 MAX_THREADS = 1024
@@ -30,18 +30,11 @@ class Options:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise ModelError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
-        _require("gap", self.gap, Real, 0, math.inf)
-        _require("absolute_gap", self.absolute_gap, Real, 0, math.inf)
+        require_number("gap", self.gap, Real, 0, math.inf)
+        require_number("absolute_gap", self.absolute_gap, Real, 0, math.inf)
         if self.time_limit is not None:
-            _require("time_limit", self.time_limit, Real, 0, math.inf)
+            require_number("time_limit", self.time_limit, Real, 0, math.inf)
         if self.node_limit is not None:
-            _require("node_limit", self.node_limit, Integral, 0, math.inf)
+            require_number("node_limit", self.node_limit, Integral, 0, math.inf)
         if self.threads is not None:
-            _require("threads", self.threads, Integral, 1, MAX_THREADS)
-
-
-def _require(name: str, value: float, kind: type, least: float, most: float) -> None:
-    if not isinstance(value, kind) or not least <= value <= most:
-        what = "a whole number" if kind is Integral else "a number"
-        span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-        raise ModelError(f"{name} must be {what} {span}, not {value!r}")
+            require_number("threads", self.threads, Integral, 1, MAX_THREADS)
