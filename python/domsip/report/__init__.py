@@ -1,0 +1,1 @@
+"""Turns a `Solution` into what people read: results, tables, the console and plots."""

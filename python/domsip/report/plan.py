@@ -1,0 +1,163 @@
+"""A decision and what follows from it: the part that results and evaluations share."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from domsip.errors import ModelError
+from domsip.program import Floats, Program
+from domsip.report.layout import Layout
+from domsip.report.slack import Slack, measure_slack
+from domsip.report.tables import TABLES, write_csv
+from domsip.report.text import Block, as_html, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PICKLE_FORMAT = 1
+
+
+class Plan:
+    """Values are in the user's sense, and None where there is no decision."""
+
+    def __init__(
+        self,
+        program: Program,
+        layout: Layout,
+        decision: Floats | None,
+        costs: Floats | None,
+        recourse: Floats | None,
+    ) -> None:
+        self._program = program
+        self._layout = layout
+        self._decision = decision
+        self._costs = costs
+        self._recourse = recourse
+
+    @property
+    def decision(self) -> Floats | None:
+        """The first stage as one vector, in column order."""
+        return None if self._decision is None else self._decision + 0.0
+
+    @cached_property
+    def first_stage(self) -> dict[str, Any] | None:
+        """The value of each first-stage variable, by name: a number or an array."""
+        if self._decision is None:
+            return None
+        values = self._decision + 0.0
+        return {p.name: p.take(values)[()] for p in self._layout if p.stage == 1}
+
+    @cached_property
+    def recourse(self) -> dict[str, Floats] | None:
+        """The values of each recourse variable, by name, with scenarios along the first axis."""
+        if self._recourse is None:
+            return None
+        return {p.name: p.take(self._recourse) for p in self._layout if p.stage == 2}
+
+    @cached_property
+    def outcomes(self) -> Floats | None:
+        """The cost or profit of both stages together, in each scenario."""
+        return None if self._costs is None else self._program.outcome_sign * self._costs + 0.0
+
+    @property
+    def probability(self) -> Floats:
+        """The probability of each scenario."""
+        return self._program.scenarios.probability.copy()
+
+    @property
+    def mean(self) -> float | None:
+        """The expected outcome."""
+        return self.cvar(0.0)
+
+    def quantile(self, level: float) -> float | None:
+        """The least outcome v with P[outcome <= v] >= level."""
+        _check_level(level)
+        if self._costs is None:
+            return None
+        costs, probability = self._possible()
+        outcomes = self._program.outcome_sign * costs
+        order = np.argsort(outcomes)
+        if level == 1:
+            return float(outcomes[order[-1]]) + 0.0
+        # Ten times 0.1 falls short of 1 by a rounding error, which must not move the quantile.
+        rank = np.searchsorted(np.cumsum(probability[order]), level * (1 - 1e-10))
+        return float(outcomes[order[min(int(rank), len(order) - 1)]]) + 0.0
+
+    def cvar(self, level: float = 0.95) -> float | None:
+        """The mean of the worst `1 - level` of the outcomes: highest costs, or lowest profits."""
+        _check_level(level)
+        if self._costs is None:
+            return None
+        costs, probability = self._possible()
+        order = np.argsort(-costs)
+        costs, probability = costs[order], probability[order]
+        if level == 1 or costs[0] == np.inf:
+            return self._program.outcome_sign * float(costs[0]) + 0.0
+        share = np.clip(1 - level - (np.cumsum(probability) - probability), 0, probability)
+        tail = np.average(costs[share > 0], weights=share[share > 0])
+        return self._program.outcome_sign * float(tail) + 0.0
+
+    @cached_property
+    def dominance(self) -> tuple[Slack, ...]:
+        """The slack of each dominance constraint. Empty where there is no decision."""
+        if self._costs is None:
+            return ()
+        sign = self._program.outcome_sign
+        return tuple(measure_slack(*self._possible(), t, sign) for t in self._program.targets)
+
+    def table(self, name: str = "outcomes") -> dict[str, NDArray[Any]]:
+        """Columns for `pandas.DataFrame`: "first_stage", "recourse", "outcomes" or "slack"."""
+        if name not in TABLES:
+            raise ModelError(f"the table must be one of {', '.join(TABLES)}, not {name!r}")
+        return TABLES[name](self)
+
+    def to_csv(self, path: str | os.PathLike[str], table: str = "outcomes") -> None:
+        """Writes one of the tables."""
+        write_csv(self.table(table), path)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
+        """Draws the outcomes against each benchmark, and saves the picture if given a path."""
+        from domsip.report.plot import draw
+
+        return draw(self, self._history(), path)
+
+    def __str__(self) -> str:
+        return as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._summary())
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {name: value for name, value in vars(self).items() if name.startswith("_")}
+        return {"format": PICKLE_FORMAT, **kept}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        found = state.pop("format", None)
+        if found != PICKLE_FORMAT:
+            raise ModelError(
+                f"this pickle has format {found}, and this domsip reads format {PICKLE_FORMAT}"
+            )
+        vars(self).update(state)
+
+    def _possible(self) -> tuple[Floats, Floats]:
+        """The costs and probabilities of the scenarios that can happen."""
+        assert self._costs is not None
+        probability = self._program.scenarios.probability
+        return self._costs[probability > 0], probability[probability > 0]
+
+    def _history(self) -> Floats | None:
+        return None
+
+    def _summary(self) -> list[Block]:
+        raise NotImplementedError
+
+
+def _check_level(level: float) -> None:
+    if not isinstance(level, Real) or not 0 <= level <= 1:
+        raise ModelError(f"level must be a number from 0 to 1, not {level!r}")

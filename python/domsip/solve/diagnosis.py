@@ -1,0 +1,238 @@
+"""Finds out why a program is infeasible, by solving programs derived from it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from domsip import _core
+from domsip.errors import SolverError
+from domsip.program import Floats, Program, Scenarios
+from domsip.solve.options import Options
+from domsip.solve.run import solve_program
+from domsip.solve.solution import Recourse, Solution, Status
+
+_SHIFT_GAP = 1e-6  # relative
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """A decision that is acceptable once every target is raised by `shift`."""
+
+    shift: float
+    decision: Floats
+    recourse: Recourse
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    cause: str  # "first_stage", "recourse", "benchmark" or "unknown"
+    rows: tuple[int, ...] = ()  # first-stage rows proved to conflict
+    scenarios: tuple[int, ...] = ()  # proved to have no decision in common
+    remedy: Remedy | None = None
+    least_shift: float = 0.0  # proved: no smaller shift will do
+    obstacle: str = ""  # what kept the diagnosis from being complete
+
+    @property
+    def complete(self) -> bool:
+        return not self.obstacle
+
+
+class _Undecided(Exception):
+    """A solve proved nothing. The message says why."""
+
+
+class _Solver:
+    """Solves derived programs within one time limit."""
+
+    def __init__(self, time_limit: float | None, threads: int | None) -> None:
+        self._options = Options(time_limit=time_limit, threads=threads, gap=_SHIFT_GAP)
+        self._start = time.monotonic()
+
+    def solve(self, program: Program, *, polish: bool, start: Floats | None = None) -> Solution:
+        left = self._options.time_limit
+        if left is not None:
+            left -= time.monotonic() - self._start
+            if left <= 0:
+                raise _Undecided(_obstacle(Status.TIME_LIMIT))
+        options = replace(
+            self._options, time_limit=left, polish=polish, keep_recourse=polish, start=start
+        )
+        try:
+            solution = solve_program(program, options)
+        except SolverError as error:
+            raise _Undecided(f"the solver failed ({error})") from None
+        if solution.status == Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return solution
+
+    def any_decision(self, program: Program, *, polish: bool = False) -> Solution | None:
+        """A solution with a decision, or None if there is proved to be none."""
+        solution = self.solve(program, polish=polish)
+        if solution.status == Status.INFEASIBLE:
+            return None
+        if solution.decision is None:
+            raise _Undecided(_obstacle(solution.status))
+        return solution
+
+
+def _obstacle(status: Status) -> str:
+    if status == Status.TIME_LIMIT:
+        return "the time for explaining ran out"
+    return f"a further solve ended as {status}"
+
+
+def diagnose(program: Program, time_limit: float | None, threads: int | None) -> Diagnosis:
+    """Diagnoses a program that was proved infeasible."""
+    solver = _Solver(time_limit, threads)
+    relaxed = replace(
+        program, targets=(), objective=np.zeros(program.first_columns), expectation_weight=0.0
+    )
+    rows = tuple(range(program.first_rows))
+    possible = tuple(np.flatnonzero(program.scenarios.probability > 0).tolist())
+    try:
+        if not solver.any_decision(_first_stage(relaxed, rows)):
+            rows, obstacle = _conflict(
+                rows, lambda s: solver.any_decision(_first_stage(relaxed, s))
+            )
+            return Diagnosis("first_stage", rows=rows, obstacle=obstacle)
+        feasible = solver.any_decision(relaxed, polish=True)
+    except _Undecided as obstacle:
+        return Diagnosis("unknown", obstacle=str(obstacle))
+    if feasible is None:
+        scenarios, reason = _conflict(
+            possible, lambda s: not s or solver.any_decision(_with_scenarios(relaxed, s))
+        )
+        return Diagnosis("recourse", scenarios=scenarios, obstacle=reason)
+    return _least_shift(program, feasible, solver)
+
+
+def _conflict(
+    members: tuple[int, ...], feasible: Callable[[tuple[int, ...]], object]
+) -> tuple[tuple[int, ...], str]:
+    """Shrinks an infeasible set until it needs each member, or until an obstacle, also returned.
+
+    Ever shorter runs are dropped, so few solves find a small conflict in a large set.
+    """
+    length = len(members)
+    try:
+        while length:
+            length = (min(length, len(members)) + 1) // 2
+            start = 0
+            while start < len(members):
+                rest = members[:start] + members[start + length :]
+                if feasible(rest):
+                    start += length
+                else:
+                    members = rest
+            if length == 1:
+                break
+    except _Undecided as obstacle:
+        return members, str(obstacle)
+    return members, ""
+
+
+def _first_stage(program: Program, rows: Sequence[int]) -> Program:
+    """These first-stage rows alone."""
+    first, kept = program.first_columns, np.array(rows, dtype=int)
+    nowhere = np.empty(0, dtype=np.int32)
+    return replace(
+        program,
+        first_rows=len(kept),
+        matrix=csr_array(program.matrix[kept][:, :first]),
+        row_lower=program.row_lower[kept],
+        row_upper=program.row_upper[kept],
+        column_lower=program.column_lower[:first],
+        column_upper=program.column_upper[:first],
+        integer=program.integer[:first],
+        cost=np.zeros(first),
+        scenarios=Scenarios(np.ones(1), nowhere, nowhere, nowhere, np.empty((1, 0))),
+        column_names=[program.column_names[column] for column in range(first)],
+        row_names=[program.row_names[row] for row in rows],
+    )
+
+
+def _with_scenarios(program: Program, kept: Sequence[int]) -> Program:
+    scenarios = replace(
+        program.scenarios,
+        probability=np.full(len(kept), 1 / len(kept)),
+        values=program.scenarios.values[list(kept)],
+        names=None,
+    )
+    return replace(program, scenarios=scenarios)
+
+
+def _least_shift(program: Program, feasible: Solution, solver: _Solver) -> Diagnosis:
+    """Improves on the shift that one feasible decision needs."""
+    best = _remedy(program, feasible, 0.0)
+    least, obstacle = 0.0, ""
+    try:
+        if best.shift > 0:
+            start = np.append(best.decision, best.shift)
+            found = solver.solve(_with_shift(program, best.shift), polish=True, start=start)
+            if found.decision is not None:
+                better = _remedy(program, found, found.decision[-1])
+                best = min(better, best, key=lambda remedy: remedy.shift)
+                least = min(max(found.bound, 0.0), best.shift)
+            if found.status != Status.OPTIMAL:
+                obstacle = _obstacle(found.status)
+    except _Undecided as error:
+        obstacle = str(error)
+    if best.shift == 0:  # a claimed bound among the settings can rule out every decision
+        return Diagnosis("unknown", obstacle="without the run's settings, a decision is acceptable")
+    return Diagnosis("benchmark", remedy=best, least_shift=least, obstacle=obstacle)
+
+
+def _with_shift(program: Program, most: float) -> Program:
+    """Minimises a new last first-stage column, which lowers every outcome."""
+    first, matrix, scenarios = program.first_columns, program.matrix, program.scenarios
+    indices = matrix.indices + (matrix.indices >= first)
+    shape = matrix.shape[0], matrix.shape[1] + 1
+    names = list(program.column_names)
+    return replace(
+        program,
+        first_columns=first + 1,
+        matrix=csr_array((matrix.data, indices, matrix.indptr), shape=shape),
+        column_lower=np.insert(program.column_lower, first, 0.0),
+        column_upper=np.insert(program.column_upper, first, most),
+        integer=np.insert(program.integer, first, False),
+        cost=np.insert(program.cost, first, -1.0),
+        objective=np.append(np.zeros(first), 1.0),
+        objective_offset=0.0,
+        expectation_weight=0.0,
+        scenarios=replace(scenarios, column=scenarios.column + (scenarios.column >= first)),
+        column_names=[*names[:first], "shift", *names[first:]],
+    )
+
+
+def _remedy(program: Program, solution: Solution, lowered_by: float) -> Remedy:
+    assert solution.decision is not None
+    assert solution.outcomes is not None and solution.recourse is not None
+    outcomes = solution.outcomes + lowered_by
+    recourse = Recourse(True, outcomes, solution.recourse)
+    decision = solution.decision[: program.first_columns]
+    return Remedy(_shift_needed(program, outcomes), decision, recourse)
+
+
+def _shift_needed(program: Program, outcomes: Floats) -> float:
+    """The least shift at which these outcomes pass the acceptance test without its tolerance."""
+    possible = program.scenarios.probability > 0
+    outcomes, probability = outcomes[possible], program.scenarios.probability[possible]
+    needed = 0.0
+    for target in program.targets:
+        if _core.dominates(outcomes, probability, target):
+            continue
+        strict = outcomes + _core.outcome_tolerance(target)
+        low, high = 0.0, float(outcomes.max() - target.values.min())
+        for _ in range(60):
+            middle = (low + high) / 2
+            if _core.dominates(strict - middle, probability, target):
+                high = middle
+            else:
+                low = middle
+        needed = max(needed, high)
+    return needed
