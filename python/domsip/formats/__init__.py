@@ -1,0 +1,1 @@
+"""Files to `Program` (`load`) and `Program` to files (`save`)."""

@@ -1,0 +1,7 @@
+"""How much a file may hold or declare. Past these, reading stops before memory is taken."""
+
+MAX_BYTES = 2**30  # of one file, unpacked
+MAX_SCENARIOS = 10_000_000
+MAX_VALUES = 250_000_000  # scenarios times random entries: 2 GB as doubles
+MAX_SIZE = 100_000_000  # rows, columns or random entries of one scenario
+INFINITE = 1e20  # a bound of this size is no bound, as in CPLEX and HiGHS

@@ -1,0 +1,63 @@
+"""A deterministic mixed-integer linear model, as an MPS or LP file holds it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from scipy.sparse import csr_array
+
+from domsip.program import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LinearModel:
+    """Minimise, or maximise, cost'z + offset within the bounds of the rows and the columns."""
+
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    column_lower: Floats
+    column_upper: Floats
+    integer: Bools
+    cost: Floats
+    column_names: Sequence[str]
+    row_names: Sequence[str]
+    offset: float = 0.0
+    maximize: bool = False
+    objective_name: str = "obj"
+    # The side of each row that its right-hand side stands for: L, G or E. Scenario files change
+    # that side, and a range moves with it. None: whichever side is finite.
+    senses: str | None = None
+
+    @cached_property
+    def column_index(self) -> dict[str, int]:
+        return {name: j for j, name in enumerate(self.column_names)}
+
+    @cached_property
+    def row_index(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.row_names)}
+
+    def sense(self, row: int) -> str:
+        if self.senses is not None:
+            return self.senses[row]
+        if self.row_lower[row] == self.row_upper[row]:
+            return "E"
+        return "G" if self.row_lower[row] > -float("inf") else "L"
+
+    def rhs(self, row: int) -> float:
+        return float(self.row_upper[row] if self.sense(row) == "L" else self.row_lower[row])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModelFile(LinearModel):
+    """A model that was read, with what later messages and scenario files refer to."""
+
+    path: str
+    row_lines: Sequence[int]
+    column_lines: Sequence[int]
+    rhs_name: str = ""
+    range_name: str = ""
+    range_signs: dict[int, int] | None = None  # of equations that a range opened: 1 up, -1 down
+    free_rows: frozenset[str] = frozenset()  # N rows after the objective, which constrain nothing

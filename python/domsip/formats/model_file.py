@@ -1,0 +1,21 @@
+"""Tells MPS from LP, and both from other files, by content."""
+
+from __future__ import annotations
+
+import re
+
+from domsip.formats.linear import ModelFile
+from domsip.formats.mps import read_mps
+from domsip.formats.text import TextFile
+
+_MPS = re.compile(r"(NAME|ROWS|OBJSENSE?)\b", re.IGNORECASE)
+_LP = re.compile(r"\\|(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
+
+
+def is_model(file: TextFile) -> bool:
+    word = file.first_word()
+    return bool(_MPS.match(word) or _LP.match(word))
+
+
+def read_model(file: TextFile, notes: list[str]) -> ModelFile:
+    return read_mps(file, notes)

@@ -1,0 +1,334 @@
+"""The reader of MPS files, free and fixed. It refuses whatever it would have to guess or drop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from domsip.errors import InputError
+from domsip.formats.linear import ModelFile
+from domsip.formats.numbers import bound, coefficient, to_float
+from domsip.formats.text import TextFile, quoted
+
+Splitter = Callable[[str], list[str]]
+_T = TypeVar("_T")
+
+_OBJECTIVE, _FREE = -1, -2
+_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
+_SENSES = dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True) | dict.fromkeys(
+    ("MIN", "MINIMIZE", "MINIMISE"), False
+)
+_REFUSED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
+    **dict.fromkeys(("SOS", "SETS"), "special ordered sets"),
+    "CSECTION": "cones",
+    "INDICATORS": "indicator constraints",
+    "LAZYCONS": "lazy constraints",
+    "USERCUTS": "user cuts",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+}
+_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
+_SECTIONS = {*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_REFUSED}
+
+
+def fixed_fields(line: str) -> list[str]:
+    """The fields of a line by their columns, where names may hold spaces; else its words."""
+    if "\t" in line or any(line[gap : gap + 1].strip() for gap in _GAPS):
+        return line.split()
+    return [field for start, end in _FIELDS if (field := line[start:end].strip())]
+
+
+def free_or_fixed(read: Callable[[Splitter], _T]) -> _T:
+    """Reads as free format, then as fixed. If both fail, the one that came further says why."""
+    try:
+        return read(str.split)
+    except InputError as free:
+        try:
+            return read(fixed_fields)
+        except InputError as fixed:
+            raise (fixed if (fixed.line or 0) > (free.line or math.inf) else free) from None
+
+
+def read_mps(file: TextFile, notes: list[str]) -> ModelFile:
+    reader = free_or_fixed(lambda split: _Reader(file).read(split))
+    model = reader.model()
+    notes += reader.notes
+    return model
+
+
+class _Reader:
+    def __init__(self, file: TextFile) -> None:
+        self.file = file
+        self.notes: list[str] = []
+        self.maximize = False
+        self.objective_name = ""
+        self.rows: dict[str, int] = {}
+        self.row_names: list[str] = []
+        self.row_lines: list[int] = []
+        self.senses: list[str] = []
+        self.columns: dict[str, int] = {}
+        self.column_lines: list[int] = []
+        self.integer: list[bool] = []
+        self.in_integers = False
+        self.entries: list[tuple[int, int, float, int]] = []  # row, column, value, line
+        self.rhs: dict[int, float] = {}
+        self.ranges: dict[int, float] = {}
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.set_names: dict[str, str] = {}
+
+    def read(self, split: Splitter) -> _Reader:
+        handlers: dict[str, Callable[[int, list[str]], None]] = {
+            "OBJSENSE": self._sense,
+            "OBJSENS": self._sense,
+            "OBJNAME": self._objective_name,
+            "ROWS": self._row,
+            "COLUMNS": self._column,
+            "RHS": lambda line, words: self._row_values(line, words, "RHS", self.rhs),
+            "RANGES": lambda line, words: self._row_values(line, words, "RANGES", self.ranges),
+            "BOUNDS": self._bound,
+        }
+        section, handler = "", None
+        for line, text in self.file.lines():
+            if text[0] == "*":
+                continue
+            words = split(text)
+            if not words or (words[0] == "*" and "*" not in self.columns):
+                continue
+            if (len(words) == 1 or not text[0].isspace() or not section) and self._opens(words):
+                if section == "ENDATA" and words[0].upper() not in _REFUSED:
+                    continue
+                section = words[0].upper()
+                if section in _REFUSED:
+                    raise self.file.error(
+                        line, f"{_REFUSED[section]} ({section}) are not supported"
+                    )
+                handler = handlers.get(section)
+                if handler and section in _WITH_ARGUMENT and len(words) > 1:
+                    handler(line, words[1:])
+            elif handler:
+                handler(line, words)
+            elif section != "ENDATA":
+                raise self.file.error(line, f"expected a section of MPS, found {quoted(words[0])}")
+        if section != "ENDATA":
+            raise self.file.error(self.file.last_line, "no ENDATA: the file is cut off")
+        return self
+
+    def _opens(self, words: list[str]) -> bool:
+        """Free format need not indent its data, and a set may be called RHS."""
+        word = words[0].upper()
+        if word not in _SECTIONS:
+            return False
+        if word in _WITH_ARGUMENT:
+            return len(words) <= 2 or not self.rows
+        return len(words) <= 2 or words[1].startswith("*")
+
+    def _sense(self, line: int, words: list[str]) -> None:
+        if words[0].upper() not in _SENSES:
+            raise self.file.error(line, f"OBJSENSE must be MIN or MAX, not {quoted(words[0])}")
+        self.maximize = _SENSES[words[0].upper()]
+
+    def _objective_name(self, line: int, words: list[str]) -> None:
+        if self.rows:
+            raise self.file.error(line, "OBJNAME must come before ROWS")
+        self.objective_name = words[0]
+
+    def _row(self, line: int, words: list[str]) -> None:
+        sense = words[0].upper()
+        if sense not in ("N", "L", "G", "E") or len(_uncommented(words, 2)) != 2:
+            raise self.file.error(line, "a line of ROWS must hold N, L, G or E, and a name")
+        name = words[1]
+        if name in self.rows:
+            raise self.file.error(line, f"row {quoted(name)} is declared twice")
+        if sense != "N":
+            self.rows[name] = len(self.senses)
+            self.row_names.append(name)
+            self.row_lines.append(line)
+            self.senses.append(sense)
+        elif self.objective_name in ("", name):
+            self.rows[name], self.objective_name = _OBJECTIVE, name
+        else:
+            self.rows[name] = _FREE
+
+    def _column(self, line: int, words: list[str]) -> None:
+        if len(words) > 2 and words[1] not in self.rows and self._marker(line, words):
+            return
+        if len(words) != 3:
+            words = _uncommented(words, 5 if words[3:4] and words[3] in self.rows else 3)
+            if len(words) not in (3, 5):
+                cause = "a line of COLUMNS must hold a column, then one or two rows with a value"
+                raise self.file.error(line, self._or_cut_off(line, cause))
+        column = self.columns.setdefault(words[0], len(self.columns))
+        if column == len(self.integer):
+            self.integer.append(self.in_integers)
+            self.column_lines.append(line)
+        elif self.integer[column] != self.in_integers:
+            raise self.file.error(line, f"column {quoted(words[0])} is both integer and continuous")
+        for at in range(1, len(words), 2):
+            row = self._find_row(line, words[at])
+            if row != _FREE:
+                value = coefficient(self.file, line, words[at + 1])
+                self.entries.append((row, column, value, line))
+
+    def _marker(self, line: int, words: list[str]) -> bool:
+        if words[1].strip("'\"").upper() != "MARKER":
+            return False
+        kind = words[2].strip("'\"").upper()
+        if kind not in ("INTORG", "INTEND"):
+            raise self.file.error(line, f"the marker {quoted(kind)} is not supported")
+        self.in_integers = kind == "INTORG"
+        return True
+
+    def _row_values(
+        self, line: int, words: list[str], section: str, values: dict[int, float]
+    ) -> None:
+        words = _uncommented(words, 5 if words[3:4] and words[3] in self.rows else 3)
+        if not 2 <= len(words) <= 5:
+            cause = f"a line of {section} must hold a name, then one or two rows with a value"
+            raise self.file.error(line, self._or_cut_off(line, cause))
+        if len(words) % 2:
+            self._one_set(line, section, words[0])
+        for at in range(len(words) % 2, len(words), 2):
+            row = self._find_row(line, words[at])
+            value = (coefficient if row == _OBJECTIVE else bound)(self.file, line, words[at + 1])
+            if row != _FREE and values.setdefault(row, value) != value:
+                raise self.file.error(line, f"row {quoted(words[at])} has two values in {section}")
+
+    def _bound(self, line: int, words: list[str]) -> None:
+        kind, fields = words[0].upper(), _uncommented(words, 4)[1:]
+        valued = kind in ("UP", "LO", "FX", "UI", "LI")
+        if kind in ("SC", "SI"):
+            raise self.file.error(line, f"semi-continuous columns ({kind}) are not supported")
+        if not valued and kind not in ("FR", "MI", "PL", "BV"):
+            raise self.file.error(line, self._or_cut_off(line, f"{quoted(kind)} is no bound type"))
+        if len(fields) == 3 or (len(fields) == 2 and not valued and self._names_set(fields)):
+            self._one_set(line, "BOUNDS", fields.pop(0))
+        if not 1 + valued <= len(fields) <= 2:
+            cause = "a line of BOUNDS must hold a type, a name, a column and a value"
+            raise self.file.error(line, self._or_cut_off(line, cause))
+        if fields[0] not in self.columns:
+            cause = f"column {quoted(fields[0])} is not in COLUMNS"
+            raise self.file.error(line, self._or_cut_off(line, cause))
+        column = self.columns[fields[0]]
+        value = bound(self.file, line, fields[1]) if valued else math.nan
+        if kind in ("LO", "LI", "FX", "FR", "MI", "BV"):
+            self.lower[column] = value if valued else 0.0 if kind == "BV" else -math.inf
+        if kind in ("UP", "UI", "FX", "FR", "PL", "BV"):
+            self.upper[column] = value if valued else 1.0 if kind == "BV" else math.inf
+        if kind in ("UI", "LI", "BV"):
+            self.integer[column] = True
+
+    def _names_set(self, fields: list[str]) -> bool:
+        """Tells `BV set x` from `BV x 1`."""
+        return fields[1] in self.columns or to_float(fields[1]) is None
+
+    def _one_set(self, line: int, section: str, name: str) -> None:
+        first = self.set_names.setdefault(section, name)
+        if first != name and first.upper() != name.upper():
+            cause = f"{section} holds two sets, {quoted(first)} and {quoted(name)}: keep one"
+            raise self.file.error(line, cause)
+
+    def _find_row(self, line: int, name: str) -> int:
+        row = self.rows.get(name)
+        if row is None:
+            raise self.file.error(
+                line, self._or_cut_off(line, f"row {quoted(name)} is not in ROWS")
+            )
+        return row
+
+    def _or_cut_off(self, line: int, cause: str) -> str:
+        return f"no ENDATA: the file is cut off ({cause})" if line == self.file.last_line else cause
+
+    def model(self) -> ModelFile:
+        if not self.columns:
+            raise self.file.error(self.file.last_line, "the model has no columns")
+        if self.objective_name and self.rows.get(self.objective_name) != _OBJECTIVE:
+            raise self.file.error(None, f"OBJNAME {quoted(self.objective_name)} is not an N row")
+        names = list(self.columns)
+        matrix = self._matrix(names)
+        row_lower, row_upper, range_signs = self._row_bounds()
+        column_lower, column_upper = self._column_bounds(names)
+        return ModelFile(
+            matrix=matrix[1:],
+            row_lower=np.array(row_lower),
+            row_upper=np.array(row_upper),
+            column_lower=np.array(column_lower),
+            column_upper=np.array(column_upper),
+            integer=np.array(self.integer),
+            cost=matrix[:1].toarray().ravel(),
+            column_names=names,
+            row_names=self.row_names,
+            offset=0.0 - self.rhs.get(_OBJECTIVE, 0.0),
+            maximize=self.maximize,
+            objective_name=self.objective_name,
+            senses="".join(self.senses),
+            path=str(self.file.path),
+            row_lines=self.row_lines,
+            column_lines=self.column_lines,
+            rhs_name=self.set_names.get("RHS", ""),
+            range_name=self.set_names.get("RANGES", ""),
+            range_signs=range_signs,
+            free_rows=frozenset(name for name, row in self.rows.items() if row == _FREE),
+        )
+
+    def _matrix(self, names: list[str]) -> csr_array:
+        """All coefficients, with the objective as row 0."""
+        table = np.array(self.entries, dtype=np.float64).reshape(-1, 4)
+        rows, columns = table[:, 0].astype(np.int32) + 1, table[:, 1].astype(np.int32)
+        matrix = csr_array((table[:, 2], (rows, columns)), shape=(len(self.senses) + 1, len(names)))
+        if matrix.nnz < len(table):
+            seen = set()
+            for row, column, _, line in self.entries:
+                if (row, column) in seen:
+                    name = self.objective_name if row == _OBJECTIVE else self.row_names[row]
+                    cause = f"column {quoted(names[column])} has two entries in row {quoted(name)}"
+                    raise self.file.error(line, cause)
+                seen.add((row, column))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _row_bounds(self) -> tuple[list[float], list[float], dict[int, int]]:
+        lower, upper, signs = [], [], {}
+        for row, sense in enumerate(self.senses):
+            rhs, width = self.rhs.get(row, 0.0), self.ranges.get(row)
+            if sense == "E" and width:
+                signs[row] = 1 if width > 0 else -1
+                sense = self.senses[row] = "G" if width > 0 else "L"
+            width = 0.0 if sense == "E" else math.inf if width is None else abs(width)
+            lower.append(rhs if sense != "L" else -width if width == math.inf else rhs - width)
+            upper.append(rhs if sense != "G" else width if width == math.inf else rhs + width)
+            if lower[-1] == math.inf or upper[-1] == -math.inf:
+                cause = f"row {quoted(self.row_names[row])} must reach an infinite right-hand side"
+                raise self.file.error(self.row_lines[row], cause)
+        return lower, upper, signs
+
+    def _column_bounds(self, names: list[str]) -> tuple[list[float], list[float]]:
+        lower, upper, freed = [], [], []
+        for column, name in enumerate(names):
+            binary = self.integer[column] and column not in self.lower
+            upper.append(self.upper.get(column, 1.0 if binary else math.inf))
+            lower.append(self.lower.get(column, 0.0))
+            if upper[-1] < 0 and column not in self.lower:
+                lower[-1] = -math.inf
+                freed.append(name)
+            if lower[-1] == math.inf or upper[-1] == -math.inf:
+                cause = f"column {quoted(name)} must reach an infinite bound"
+                raise self.file.error(self.column_lines[column], cause)
+        if freed:
+            remark = (
+                "a column with a negative upper bound and no lower bound is unbounded below, "
+                f"as in CPLEX: {quoted(freed[0])} ({len(freed)} in all)"
+            )
+            self.notes.append(self.file.note(None, remark))
+        return lower, upper
+
+
+def _uncommented(words: list[str], fields: int) -> list[str]:
+    """Drops a comment that follows the fields of a line."""
+    return words[:fields] if len(words) > fields and words[fields][0] in "$*" else words

@@ -1,0 +1,110 @@
+"""Numbers as files spell them, and probabilities."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from domsip.formats.limits import INFINITE
+from domsip.formats.text import TextFile, pieces, quoted
+from domsip.program import Floats
+
+_ROUNDING = 1e-9
+_MOST_MISSING_PROBABILITY = 0.01
+
+
+def _respell(text: str) -> str:
+    """Fortran exponents and typographic minus signs, as Python reads them."""
+    return text.replace("D", "e").replace("d", "e").replace("\u2212", "-")
+
+
+def to_float(word: str) -> float | None:
+    """The number that a word spells, be it NaN or infinite, or None."""
+    if "_" in word:
+        return None
+    try:
+        return float(word)
+    except ValueError:
+        try:
+            return float(_respell(word))
+        except ValueError:
+            return None
+
+
+def to_floats(text: str) -> Floats | None:
+    """`to_float` of all the words of a text at once; None if any is not a number."""
+    if "_" in text:
+        return None
+    try:
+        parts = [np.array(_respell(piece).split(), dtype=np.float64) for piece in pieces(text)]
+    except ValueError:
+        return None
+    return np.concatenate(parts)
+
+
+def number(file: TextFile, line: int, word: str, *, infinite: bool = False) -> float:
+    value = to_float(word)
+    if value is None:
+        comma = re.fullmatch(r"[-+]?[\d.]*,[\d,.]*([eEdD][-+]?\d+)?", word[:60])
+        hint = ": write a decimal point, and only white space between numbers" if comma else ""
+        raise file.error(line, f"{quoted(word)} is not a number{hint}")
+    if math.isnan(value):
+        raise file.error(line, f"{quoted(word)} is not a number (NaN)")
+    if math.isinf(value) and not infinite:
+        raise file.error(line, f"{quoted(word)} is not a finite number")
+    return value
+
+
+def coefficient(file: TextFile, line: int, word: str) -> float:
+    value = number(file, line, word)
+    if abs(value) >= INFINITE:
+        raise file.error(line, f"{quoted(word)} is too large: {INFINITE:g} counts as infinite")
+    return value
+
+
+def bound(file: TextFile, line: int, word: str) -> float:
+    value = number(file, line, word, infinite=True)
+    return value if abs(value) < INFINITE else math.copysign(math.inf, value)
+
+
+def whole_number(file: TextFile, line: int, word: str) -> int:
+    value = number(file, line, word)
+    if not value.is_integer() or abs(value) >= 2**31:
+        raise file.error(line, f"{quoted(word)} is not a whole number of at most 31 bits")
+    return int(value)
+
+
+def probabilities(
+    file: TextFile,
+    weights: Floats,
+    line_of: Callable[[int], int],
+    notes: list[str],
+    what: str = "the probabilities",
+) -> Floats:
+    """Checks weights that should sum to 1, and rescales them if they miss it by at most 1 %."""
+    check_probabilities(file, weights, line_of)
+    total = math.fsum(weights)
+    if abs(total - 1) > _MOST_MISSING_PROBABILITY + _ROUNDING:
+        raise file.error(line_of(len(weights) - 1), f"{what} sum to {total:.10g}, not 1")
+    if abs(total - 1) > _ROUNDING:
+        notes.append(file.note(None, f"{what} sum to {total:.10g} and were rescaled"))
+    return weights / total
+
+
+def check_probabilities(file: TextFile, weights: Floats, line_of: Callable[[int], int]) -> None:
+    if (negative := np.flatnonzero(weights < 0)).size:
+        first = int(negative[0])
+        raise file.error(line_of(first), f"the probability {weights[first]:g} is negative")
+    if (huge := np.flatnonzero(weights >= INFINITE)).size:
+        first = int(huge[0])
+        raise file.error(line_of(first), f"the probability {weights[first]:g} is above 1")
+
+
+def spell(value: float) -> str:
+    """The shortest text that reads back as the same double; infinity as 1e+30."""
+    if math.isinf(value):
+        return "1e+30" if value > 0 else "-1e+30"
+    return repr(float(value) + 0.0).removesuffix(".0")

@@ -1,0 +1,42 @@
+"""What a set of files says: the program, and all that came with it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from domsip.formats.linear import LinearModel
+from domsip.formats.specification import Specification
+from domsip.program import Floats, Ints, Program
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Unchecked claims, in the program's terms: those of a maximisation are negated."""
+
+    decision: Floats | None = None  # SOLUTION
+    best: float | None = None  # BEST, an upper bound on the minimum
+    bound: float | None = None  # BOUND, a lower bound
+
+
+@dataclass(frozen=True, eq=False)
+class Priorities:
+    """A CPLEX priority order for the subproblems, over all columns of the program."""
+
+    priority: Ints  # higher branches first; 0 where the file is silent
+    direction: Ints  # 1 up first, -1 down first, 0 either
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    program: Program
+    format: str  # "ddsip.vSD", "ddsip" or "smps"
+    model: LinearModel  # the model file as it was understood
+    files: Mapping[str, Path] = field(default_factory=dict)  # by role, in the order read
+    notes: tuple[str, ...] = ()  # warnings, for the caller to show
+    specification: Specification | None = None
+    start: Start | None = None
+    priorities: Priorities | None = None
+    master_order: Ints | None = None  # a priority for each first-stage column; higher goes first
+    multipliers: Floats | None = None  # one for each benchmark point, in the file's order
