@@ -102,11 +102,12 @@ def outcomes_of(program, decisions):
 
 def optimum(program):
     """The least objective: +inf if the program is infeasible, -inf if it is unbounded."""
-    first = slice(program.first_columns)
-    finite = np.isfinite(program.column_lower) & np.isfinite(program.column_upper)
-    if program.integer[first].all() and finite[program.integer].all():
-        return optimum_by_enumeration(program)
-    return optimum_by_scip(program)
+    return optimum_by_enumeration(program) if can_enumerate(program) else optimum_by_scip(program)
+
+
+def can_enumerate(program):
+    finite = np.isfinite(program.column_upper - program.column_lower)
+    return program.integer[: program.first_columns].all() and finite[program.integer].all()
 
 
 def optimum_by_enumeration(program):

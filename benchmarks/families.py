@@ -1,0 +1,265 @@
+"""Seeded problems at any size, built straight as `Program`s.
+
+A name says which: family, its sizes, scenarios, order, and then any of the benchmark's points,
+its tightness and the seed. `supply_10_25_2000_o2_k20_t0.9_s3` has 10 sites, 25 customers and 2,000
+scenarios. Order 0 has no benchmark and minimises the expected cost.
+
+Tightness 0 asks for the outcomes of a lean plan, and 1 for those of an ample one. Both are taken
+from the first scenarios, which do not change with their number, so neither does the benchmark.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import coo_array
+
+from domsip.program import Floats, Program, Scenarios, Slot, Target
+
+PILOT_SCENARIOS = 100
+NAME = re.compile(
+    r"(?P<family>[a-z]+)(?P<sizes>(?:_[1-9]\d*)+)_o(?P<order>[012])"
+    r"(?:_k(?P<points>[1-9]\d*))?(?:_t(?P<tightness>-?\d+\.?\d*))?(?:_s(?P<seed>\d+))?"
+)
+Indices = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A program without a benchmark, and the two plans that its benchmark comes from."""
+
+    program: Program
+    lean: Floats
+    ample: Floats
+
+
+class Builder:
+    """Collects blocks of columns and rows. Indices and values broadcast against each other."""
+
+    def __init__(self) -> None:
+        self.column_data: list[Floats] = []
+        self.row_data: list[Floats] = []
+        self.entries: list[Floats] = []
+        self.places: list[Floats] = []
+        self.values: list[Floats] = []
+        self.first = 0, 0
+
+    def columns(self, cost: ArrayLike, upper: float = np.inf, integer: bool = False) -> Indices:
+        return self._append(self.column_data, cost, upper, integer)
+
+    def rows(self, lower: ArrayLike, upper: ArrayLike) -> Indices:
+        return self._append(self.row_data, lower, upper)
+
+    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        self._append(self.entries, rows, columns, values)
+
+    def vary(self, slot: Slot, rows: ArrayLike, columns: ArrayLike, values: Floats) -> None:
+        self._append(self.places, slot, rows, columns)
+        self.values.append(values.reshape(len(values), -1))
+
+    def end_first_stage(self) -> None:
+        self.first = sum(map(len, self.column_data)), sum(map(len, self.row_data))
+
+    def program(self) -> Program:
+        cost, upper, integer = np.vstack(self.column_data).T.copy()
+        row_lower, row_upper = np.vstack(self.row_data).T.copy()
+        row, column, value = np.vstack(self.entries).T
+        shape = len(row_lower), len(cost)
+        matrix = coo_array((value, (row.astype(np.int32), column.astype(np.int32))), shape=shape)
+        values = np.hstack(self.values, dtype=float)
+        slot, row, column = np.vstack(self.places).T.astype(np.int32, order="C")
+        return Program(
+            first_columns=self.first[0],
+            first_rows=self.first[1],
+            matrix=matrix.tocsr(),
+            row_lower=row_lower,
+            row_upper=row_upper,
+            column_lower=np.zeros(len(cost)),
+            column_upper=upper,
+            integer=integer > 0,
+            cost=cost,
+            objective=cost[: self.first[0]].copy(),
+            scenarios=Scenarios(np.full(len(values), 1 / len(values)), slot, row, column, values),
+            column_names=[f"z{j}" for j in range(shape[1])],
+            row_names=[f"r{i}" for i in range(shape[0])],
+        )
+
+    @staticmethod
+    def _append(table: list[Floats], *fields: Any) -> Indices:
+        arrays = np.broadcast_arrays(*fields)
+        start = sum(map(len, table))
+        table.append(np.column_stack([array.ravel() for array in arrays]).astype(float))
+        return start + np.arange(arrays[0].size).reshape(arrays[0].shape)
+
+
+def supply(
+    rng: np.random.Generator, sites: int, customers: int, scenarios: int, *, switches: bool = False
+) -> Draft:
+    """Build and size plants, then ship to customers or pay for the shortage: linear recourse."""
+    fixed, unit = rng.integers(100, 300, sites), rng.uniform(3, 6, sites).round(2)
+    distance = np.linalg.norm(rng.random((sites, 1, 2)) - rng.random((customers, 2)), axis=2)
+    mean, start_cost = rng.uniform(10, 30, customers), rng.integers(40, 120, sites)
+    shocks = rng.standard_normal((scenarios, customers + 1)).clip(-3, 3)
+    demand = (mean * np.exp(0.2 * shocks[:, :1] + 0.25 * shocks[:, 1:])).round(1)
+    largest = round(mean.sum() * max(4 / sites, 0.4))
+
+    model = Builder()
+    build, size = model.columns(fixed, 1, integer=True), model.columns(unit)
+    link = model.rows(-np.inf, np.zeros(sites))
+    model.put(link, size, 1)
+    model.put(link, build, -largest)
+    model.end_first_stage()
+    ship = model.columns((2 + 20 * distance).round(2))
+    served, capacity = model.rows(mean, np.inf), model.rows(-np.inf, np.zeros(sites))
+    model.put(served, ship, 1)
+    model.put(served, model.columns(np.full(customers, 40)), 1)
+    model.put(capacity[:, None], ship, 1)
+    model.put(capacity, size, -1)
+    model.vary(Slot.ROW_LOWER, served, -1, demand)
+    if switches:
+        running = model.rows(-np.inf, np.zeros(sites))
+        model.put(running[:, None], ship, 1)
+        model.put(running, model.columns(start_cost, 1, integer=True), -largest)
+
+    def plan(cover: float) -> Floats:
+        count = min(sites, int(np.ceil(cover * mean.sum() / largest)))
+        chosen = np.argsort(np.argsort(fixed / largest + unit + 20 * distance.mean(axis=1))) < count
+        return np.concatenate([chosen, chosen * min(largest, cover * mean.sum() / count)])
+
+    return Draft(model.program(), plan(0.6), plan(1.15))
+
+
+def startup(rng: np.random.Generator, sites: int, customers: int, scenarios: int) -> Draft:
+    """As `supply`, but a plant must be started, at a cost, before it ships: mixed recourse."""
+    return supply(rng, sites, customers, scenarios, switches=True)
+
+
+def sslp(rng: np.random.Generator, servers: int, clients: int, scenarios: int) -> Draft:
+    """Server location, after Ntaimo and Sen: a binary first stage and mixed-binary recourse."""
+    fixed, load = rng.integers(40, 81, servers), rng.integers(0, 26, (clients, servers))
+    present = (rng.random((scenarios, clients)) < 0.5).astype(float)
+    capacity = round(1.5 * load.max(axis=1).sum() / servers)
+
+    model = Builder()
+    opened = model.columns(fixed, 1, integer=True)
+    model.put(model.rows(-np.inf, [servers]), opened, 1)
+    model.end_first_stage()
+    assign = model.columns(-load, 1, integer=True)
+    room, served = model.rows(-np.inf, np.zeros(servers)), model.rows(1, np.ones(clients))
+    model.put(room, assign, load)
+    model.put(room, opened, -capacity)
+    model.put(room, model.columns(np.full(servers, 1000)), -1)
+    model.put(served[:, None], assign, 1)
+    model.vary(Slot.ROW_BOTH, served, -1, present)
+
+    rank = np.argsort(np.argsort(fixed))
+    ample = max(2, round(0.3 * servers))
+    return Draft(model.program(), (rank < ample - 1).astype(float), (rank < ample).astype(float))
+
+
+def dcap(
+    rng: np.random.Generator, resources: int, tasks: int, periods: int, scenarios: int
+) -> Draft:
+    """Capacity acquisition, after Ahmed and Garcia: binary recourse in blocks, with random W."""
+    shape = periods, resources
+    unit, fixed = rng.uniform(5, 10, shape).round(2), rng.uniform(10, 50, shape).round(2)
+    work = rng.uniform(5, 10, (periods, tasks, resources)).round(2)
+    penalty = rng.uniform(100, 200, (periods, tasks)).round(2)
+    need = rng.uniform(0.5, 1.5, (scenarios, periods, tasks, 1)).round(3)
+    step = 0.7 * tasks / resources
+
+    model = Builder()
+    bought, buying = model.columns(unit), model.columns(fixed, 1, integer=True)
+    link = model.rows(-np.inf, np.zeros(shape))
+    model.put(link, bought, 1)
+    model.put(link, buying, -step)
+    model.end_first_stage()
+    assign = model.columns(work, 1, integer=True)
+    room, done = model.rows(-np.inf, np.zeros(shape)), model.rows(1, np.ones((periods, tasks)))
+    for period in range(periods):
+        model.put(room[period:], bought[period], -1)
+    model.put(room[:, None], assign, 1)
+    model.put(done[..., None], assign, 1)
+    model.put(done, model.columns(penalty, 1, integer=True), 1)
+    model.vary(Slot.MATRIX, room[:, None], assign, need.repeat(resources, axis=3))
+
+    def plan(buying_periods: int) -> Floats:
+        chosen = np.repeat(np.arange(periods) < buying_periods, resources)
+        return np.concatenate([step * chosen, chosen])
+
+    return Draft(model.program(), plan(1), plan(2))
+
+
+def portfolio(rng: np.random.Generator, assets: int, scenarios: int) -> Draft:
+    """The best mean return, long only: no recourse. The ample plan is an equal-weight index."""
+    beta, drift = rng.uniform(0.5, 1.5, assets), rng.normal(4e-4, 4e-4, assets)
+    noise = rng.uniform(0.008, 0.025, assets)
+    shocks = rng.standard_t(5, (scenarios, assets + 1))
+    returns = drift + 0.008 * beta * shocks[:, :1] + noise * shocks[:, 1:]
+
+    model = Builder()
+    weights = model.columns(-returns.mean(axis=0), 1)
+    model.put(model.rows(1, [1]), weights, 1)
+    model.end_first_stage()
+    model.vary(Slot.COST, -1, weights, -returns)
+    best = np.arange(assets) == returns.mean(axis=0).argmax()
+    return Draft(model.program(), 1.0 * best, np.full(assets, 1 / assets))
+
+
+FAMILIES: dict[str, tuple[Callable[..., Draft], str]] = {
+    "supply": (supply, "sites_customers_scenarios"),
+    "startup": (startup, "sites_customers_scenarios"),
+    "sslp": (sslp, "servers_clients_scenarios"),
+    "dcap": (dcap, "resources_tasks_periods_scenarios"),
+    "portfolio": (portfolio, "assets_scenarios"),
+}
+
+
+def generate(name: str) -> Program:
+    """The problem of that name. Raises `ValueError` if there is none."""
+    match = NAME.fullmatch(name)
+    family, pattern = FAMILIES.get(match["family"] if match else "", (None, ""))
+    if not match or not family or match["sizes"].count("_") != pattern.count("_") + 1:
+        forms = ", ".join(f"{key}_{form}_o2" for key, (_, form) in FAMILIES.items())
+        raise ValueError(f"{name!r} has none of the forms {forms}")
+    rng = np.random.default_rng(int(match["seed"] or 0))
+    draft = family(rng, *map(int, match["sizes"].split("_")[1:]))
+    program, order = draft.program, int(match["order"])
+    if order == 0:
+        return replace(program, objective=0 * program.objective, expectation_weight=1.0)
+
+    tightness = float(match["tightness"] or 0.9)
+    lean, ample = (np.sort(_outcomes(program, plan)) for plan in (draft.lean, draft.ample))
+    outcomes = tightness * ample + (1 - tightness) * lean
+    if family is portfolio and not match["points"]:
+        target = Target(outcomes, program.scenarios.probability, order)
+    else:
+        target = _coarse_target(outcomes, int(match["points"] or 4), order)
+    return replace(program, targets=(target,))
+
+
+def _outcomes(program: Program, plan: Floats) -> Floats:
+    from domsip.solve.run import best_recourse
+
+    table = program.scenarios
+    if not program.second_columns:
+        return table.values @ plan
+    values = table.values[:PILOT_SCENARIOS]
+    pilot = replace(table, probability=np.full(len(values), 1 / len(values)), values=values)
+    return best_recourse(replace(program, scenarios=pilot), plan).outcomes.round(4)
+
+
+def _coarse_target(outcomes: Floats, points: int, order: int) -> Target:
+    """Equal slices of the sorted outcomes, and a rare last point that leaves room for any tail."""
+    tail = np.array([2 * outcomes[-1] - outcomes[0]])
+    if points == 1:
+        return Target(tail, np.ones(1), order)
+    quantiles = np.quantile(outcomes, np.linspace(0, 0.99, 50 * (points - 1))).reshape(-1, 50)
+    values = quantiles.max(axis=1) if order == 1 else quantiles.mean(axis=1)
+    probability = np.append(np.full(points - 1, 0.99 / (points - 1)), 0.01)
+    return Target(np.append(values, tail), probability, order)

@@ -1,0 +1,183 @@
+"""The solvers that the benchmarks time. A peer's time leaves out building and loading its model."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from domsip.program import Floats, Program
+from domsip.solve.extensive import ExtensiveForm, extensive_form
+from domsip.solve.options import Options
+from domsip.solve.run import best_recourse, solve_program
+from domsip.solve.solution import Solution
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    seconds: float
+    objective: float = math.inf
+    bound: float = -math.inf
+    decision: Floats | None = None
+    recourse: Floats | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def domsip(program: Program, options: Options) -> Answer:
+    start = time.perf_counter()
+    return _answer(solve_program(program, options), time.perf_counter() - start)
+
+
+def domsip_on_ranks(program: Program, options: Options) -> Answer | None:
+    """Also measures rank 0's traffic. The other ranks return None."""
+    from domsip.solve import mpi
+
+    traffic = {"rounds": 0, "messages": 0, "bytes": 0, "shared_seconds": 0.0}
+
+    class Metered(mpi._Transport):
+        def send(self, request: bytes) -> None:
+            self.sent_at = time.perf_counter()
+            traffic["rounds"] += 1
+            traffic["messages"] += 2 * (self.size - 1)
+            traffic["bytes"] += len(request) * (self.size - 1)
+            super().send(request)
+
+        def receive(self) -> list[bytes]:
+            replies = super().receive()
+            traffic["bytes"] += sum(map(len, replies))
+            traffic["shared_seconds"] += time.perf_counter() - self.sent_at
+            return replies
+
+    mpi._Transport = Metered  # type: ignore[misc]
+    comm = mpi.world()
+    comm.Barrier()
+    start = time.perf_counter()
+    solution = mpi.solve_on_ranks(program, options, comm)
+    return None if comm.rank else _answer(solution, time.perf_counter() - start, **traffic)
+
+
+def _answer(solution: Solution, seconds: float, **details: Any) -> Answer:
+    for name in ("method", "nodes", "lp_solves", "mip_solves", "polished"):
+        details[name] = getattr(solution, name)
+    found = solution.history[np.isfinite(solution.history[:, 1]), 0]
+    details["first_decision_seconds"] = float(found[0]) if len(found) else None
+    values = solution.objective, solution.bound, solution.decision, solution.recourse
+    return Answer(str(solution.status), seconds, *values, details)
+
+
+def one_pass(program: Program, options: Options) -> Answer:
+    """Solves every scenario once, from cold, at the decision `options.start`."""
+    assert options.start is not None
+    start = time.perf_counter()
+    best_recourse(program, options.start, options.threads)
+    return Answer("done", time.perf_counter() - start)
+
+
+def highs(program: Program, options: Options) -> Answer:
+    form = extensive_form(program)
+    solver, is_mip = _load_highs(form), form.integer.any()
+    solver.setOptionValue("threads", options.threads)
+    solver.setOptionValue("parallel", "on" if is_mip and options.threads != 1 else "choose")
+    solver.setOptionValue("time_limit", float(options.time_limit or math.inf))
+    solver.setOptionValue("mip_rel_gap", options.gap)
+    solver.setOptionValue("mip_abs_gap", 0.0)
+    start = time.perf_counter()
+    solver.run()
+    seconds = time.perf_counter() - start
+
+    status = solver.modelStatusToString(solver.getModelStatus()).lower()
+    status = "time_limit" if status == "time limit reached" else status
+    info = solver.getInfo()
+    bound = info.objective_function_value if status == "optimal" else -math.inf
+    point = np.array(solver.getSolution().col_value) if info.primal_solution_status == 2 else None
+    return _peer_answer(
+        program, form, status, seconds, info.mip_dual_bound if is_mip else bound, point
+    )
+
+
+def scip(program: Program, options: Options, *, concurrent: bool = False) -> Answer:
+    import pyscipopt
+
+    form, model = extensive_form(program), pyscipopt.Model()
+    model.hideOutput()
+    with tempfile.TemporaryDirectory() as folder:  # far quicker than adding rows from Python
+        path = str(Path(folder) / "equivalent.mps")
+        _load_highs(form).writeModel(path)
+        model.readProblem(path)
+    model.setParams({"limits/gap": options.gap, "limits/time": options.time_limit or 1e20})
+    model.setParam("parallel/maxnthreads", options.threads or 1)
+    start = time.perf_counter()
+    (model.solveConcurrent if concurrent else model.optimize)()
+    seconds = time.perf_counter() - start
+
+    status: str = model.getStatus()
+    status = {"gaplimit": "optimal", "timelimit": "time_limit"}.get(status, status)
+    point = None
+    if model.getNSols():
+        best, point = model.getBestSol(), np.zeros(len(form.cost))
+        for column in model.getVars():  # HiGHS calls them c0, c1 and so on
+            point[int(column.name[1:])] = model.getSolVal(best, column)
+    bound = model.getDualbound()
+    bound = bound if abs(bound) < model.infinity() else math.copysign(math.inf, bound)
+    return _peer_answer(program, form, status, seconds, bound, point)
+
+
+def scip_concurrent(program: Program, options: Options) -> Answer:
+    return scip(program, options, concurrent=True)
+
+
+def _load_highs(form: ExtensiveForm) -> Any:
+    import highspy
+
+    solver, matrix = highspy.Highs(), form.matrix  # type: ignore[no-untyped-call]
+    solver.setOptionValue("output_flag", False)
+    rows, columns = matrix.shape
+    status = solver.passModel(
+        columns,
+        rows,
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        form.offset,
+        form.cost,
+        form.column_lower,
+        form.column_upper,
+        form.row_lower,
+        form.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        form.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the equivalent")
+    return solver
+
+
+def _peer_answer(
+    program: Program,
+    form: ExtensiveForm,
+    status: str,
+    seconds: float,
+    bound: float,
+    point: Floats | None,
+) -> Answer:
+    if point is None:
+        return Answer(status, seconds, bound=math.inf if status == "infeasible" else bound)
+    first, width = program.first_columns, program.second_columns + 1
+    kept = program.scenarios.probability > 0
+    recourse = np.zeros((len(kept), width - 1))
+    recourse[kept] = point[first : first + width * kept.sum()].reshape(-1, width)[:, :-1]
+    return Answer(
+        status, seconds, float(form.cost @ point) + form.offset, bound, point[:first], recourse
+    )
+
+
+PEERS = {"highs": highs, "scip": scip, "scip-concurrent": scip_concurrent}
+SOLVERS = {"domsip": domsip, "ranks": domsip_on_ranks, "pass": one_pass, **PEERS}

@@ -1,0 +1,47 @@
+"""A quick slice of the campaign. To look at a failure: `campaign.py --seeds SEED --show`."""
+
+import numpy as np
+import pytest
+
+from domsip.solve.run import best_recourse, solve_program
+from solver import checks, oracle
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+@pytest.mark.parametrize("seed", range(150))
+def test_the_answer_is_true(truth, seed, method):
+    case, optimum = truth(seed)
+    solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, method))
+    assert not faults
+    assert solution.status == checks.status_of(optimum)
+
+
+@pytest.mark.parametrize("method", ["auto", "dual", "extensive"])
+@pytest.mark.parametrize("seed", range(30))
+def test_what_is_reported_at_a_node_limit_is_true(truth, seed, method):
+    case, optimum = truth(seed)
+    options = checks.options_for(case, method, node_limit=seed % 4)
+    solution, faults = checks.solve_and_check(case, optimum, options)
+    assert not faults
+    assert solution.status in (*checks.PROVED, "node_limit", "stalled")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_best_recourse_at_any_decision_is_true(truth, seed):
+    case, _ = truth(seed)
+    counts = case.plain.scenarios.probability > 0
+    found = best_recourse(case.program, case.guess).outcomes / case.cost_unit
+    expected = oracle.outcomes_of(case.plain, case.guess[None])[0]
+    np.testing.assert_allclose(found[counts], expected[counts], atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_number_of_threads_changes_nothing(truth, seed):
+    case, _ = truth(seed)
+    one, *others = (
+        solve_program(case.program, checks.options_for(case, "auto", threads=n, time_limit=None))
+        for n in (1, 2, 5)
+    )
+    for other in others:
+        for field in ("status", "objective", "bound", "decision", "outcomes"):
+            np.testing.assert_array_equal(getattr(other, field), getattr(one, field), field)
