@@ -87,13 +87,13 @@ def _scenarios(plan: Plan) -> NDArray[Any]:
 def write_csv(table: Table, path: str | os.PathLike[str]) -> None:
     import csv
 
-    from domsip.formats.atomic import write_text
+    from domsip.formats.atomic import write_atomically
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(table)
     writer.writerows(zip(*(map(_inert, column.tolist()) for column in table.values()), strict=True))
-    write_text(path, text.getvalue())
+    write_atomically(path, text.getvalue())
 
 
 def _inert(cell: object) -> object:

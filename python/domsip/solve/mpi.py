@@ -19,6 +19,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from domsip import _core
 from domsip.errors import ModelError, SolverError
@@ -138,7 +139,7 @@ def _agree(program: Program, options: Options, comm: Intracomm) -> Options:
 
 def _checksum(program: Program) -> int:
     matrix = program.matrix
-    parts = [matrix.data, matrix.indices, matrix.indptr]
+    parts: list[ArrayLike] = [matrix.data, matrix.indices, matrix.indptr]
     for holder in (program, program.scenarios, *program.targets):
         parts += [v for v in vars(holder).values() if isinstance(v, np.ndarray | int | float)]
     checksum = 0

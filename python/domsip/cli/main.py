@@ -1,0 +1,127 @@
+"""The command `domsip`: its flags, and which code each subcommand runs."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from domsip.cli.exits import exit_code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return exit_code(lambda: _run(_parser().parse_args(argv)))
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    if arguments.command == "solve":
+        from domsip.cli.solve import solve
+
+        return solve(arguments)
+    from domsip.cli.files import check, convert
+
+    return check(arguments) if arguments.command == "check" else convert(arguments)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="domsip",
+        description="Solves two-stage stochastic programs under stochastic dominance constraints.",
+        epilog="Exit codes: 0 a run ended with a status, 2 bad input or usage, 130 Ctrl-C, "
+        "1 a failure of domsip.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        description = f"{summary[0].upper()}{summary[1:]}. Flags override the files."
+        sub = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        _add_problem_flags(sub)
+        return sub
+
+    _add_solve_flags(command("solve", "solve a problem"))
+    command("check", "read a problem and describe it, without solving")
+    convert = command("convert", "write a problem in another format")
+    convert.add_argument("output", metavar="OUTPUT", help="the file, stem or folder to write")
+    convert.add_argument(
+        "--format",
+        help="ddsip.vSD or smps, or mps or lp for the deterministic equivalent "
+        "(default: by the name of OUTPUT)",
+    )
+    return parser
+
+
+def _add_problem_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "path",
+        metavar="PATH",
+        help="a files2sip list or the folder that holds one, or an SMPS file or stem",
+    )
+    add = parser.add_argument_group("problem").add_argument
+    add("--benchmark", metavar="FILE", help="a benchmark: lines of a probability and a value")
+    add("--order", type=int, choices=(1, 2), help="of dominance (default: the files', or 2)")
+    add(
+        "--expected-cost",
+        action="store_true",
+        help="minimise the expected cost of both stages under the benchmark",
+    )
+
+
+def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
+    from domsip.solve.options import METHODS
+
+    add = parser.add_argument_group("search").add_argument
+    add("--method", choices=METHODS, help="default: auto")
+    add("--gap", metavar="G", type=_setting("gap", float), help="relative gap (default: 1e-4)")
+    add(
+        "--time-limit", metavar="S", type=_setting("time_limit", float), help="seconds of wall time"
+    )
+    add("--node-limit", metavar="N", type=_setting("node_limit", int), help="nodes of the tree")
+    add("--threads", metavar="N", type=_setting("threads", int), help="default: every core")
+    add(
+        "--no-polish",
+        dest="polish",
+        action="store_false",
+        help="leave the recourse good enough, rather than optimal",
+    )
+    add("--start", metavar="FILE", help="a first decision: numbers, a start file, or a JSON result")
+    add("--mpi", action="store_true", help="share the scenarios between the ranks of mpiexec")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", metavar="FILE|-", help="write the result as JSON; - is standard output")
+    add("--plot", metavar="FILE", help="draw the result into a .png, .pdf or .svg file")
+    add("--quiet", action="store_true", help="show no progress and no summary")
+
+
+def _setting(name: str, kind: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Reads a flag's value and holds it to the rules of `Options`, before any file is read."""
+
+    def read(text: str) -> Any:
+        from domsip.solve.options import Options
+
+        try:
+            value = kind(text)
+        except ValueError:
+            value = text
+        try:
+            Options(**{name: value})
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error).removeprefix(f"{name} ")) from None
+        return value
+
+    return read
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that is slow."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(f"domsip {version('domsip')}")
+        except PackageNotFoundError:
+            print("domsip (not installed, so of no known version)")
+        sys.exit(0)
