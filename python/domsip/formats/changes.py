@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from domsip.errors import InputError
 from domsip.formats.limits import INFINITE
 from domsip.formats.linear import LinearModel
+from domsip.formats.numbers import infinite_beyond_limit
 from domsip.formats.text import quoted
 from domsip.program import Floats, Scenarios, Slot
 
@@ -36,8 +37,7 @@ class Changes:
         """A right-hand side replaces the side that it stands for, and a range moves with it."""
         index = np.array(rows, dtype=np.intp)
         senses = np.array([model.sense(row) for row in rows], dtype="U1")
-        if values.size and max(values.max(), -values.min()) >= INFINITE:
-            values = np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+        values = infinite_beyond_limit(values)
         width = model.row_upper[index] - model.row_lower[index]
         ranged = np.isfinite(width) & (senses != "E")
         impossible = np.isposinf(values) & (ranged | (senses != "L"))

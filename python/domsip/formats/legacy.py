@@ -7,6 +7,7 @@ from pathlib import Path
 
 from domsip.formats.goal import Goal
 from domsip.formats.legacy_data import check_declared_size
+from domsip.formats.legacy_ddsip import DdsipReader
 from domsip.formats.legacy_side import (
     is_priority_order,
     read_master_order,
@@ -53,7 +54,8 @@ def read_legacy(ask: Ask, folder: Path, goal: Goal) -> Source:
     )
     check_declared_size(specification)
     model = read_model(model_file or take("model"), notes)
-    reader = VsdReader(specification, model, goal, notes)
+    dialect = DdsipReader if specification.todays_ddsip else VsdReader
+    reader = dialect(specification, model, goal, notes)
 
     announced = specification.cplex.get(_USE_PRIORITY_ORDER) == 1
     third = read_text(locate(folder, ask("priorities" if announced else "rhs")))
@@ -61,6 +63,8 @@ def read_legacy(ask: Ask, folder: Path, goal: Goal) -> Source:
     if announced and not order_file:
         notes.append(third.note(None, "CPLEX parameter 2020 is 1, but this is no priority order"))
     reader.read_rhs(take("rhs", None if order_file else third).without_comments())
+    if isinstance(reader, DdsipReader) and specification.stoccost:
+        reader.read_costs(take("cost").without_comments())
     if specification.stocmat:
         reader.read_matrix(take("matrix").without_comments())
     program = reader.program()
@@ -70,11 +74,13 @@ def read_legacy(ask: Ask, folder: Path, goal: Goal) -> Source:
     priorities = read_priorities(order_file, model, program) if order_file else None
     master_order = start = None
     if specification.porder:
-        master_order = read_master_order(take("master_order"), program.first_columns)
+        master_order = read_master_order(take("master_order"), program)
     if specification.startinfo:
         start = read_start(take("start"), program, notes)
-        if start.best is not None or start.bound is not None:
-            start = _without_claims(start, goal, files["start"], notes)
+        changed = goal not in (Goal(), Goal(order=specification.dominance))
+        if changed and (start.best, start.bound) != (None, None):
+            start = Start(start.decision)
+            notes.append(f"{files['start']}: BEST and BOUND belong to another problem; not used")
     multipliers = _multipliers(specification, program, goal, files, notes)
     return Source(
         program=program,
@@ -88,14 +94,6 @@ def read_legacy(ask: Ask, folder: Path, goal: Goal) -> Source:
         master_order=master_order,
         multipliers=multipliers,
     )
-
-
-def _without_claims(start: Start, goal: Goal, path: Path, notes: list[str]) -> Start:
-    """Bounds claimed for the problem in the files say nothing of another one."""
-    if goal == Goal():
-        return start
-    notes.append(f"{path}: BEST and BOUND are not used, as the options change the problem")
-    return Start(start.decision)
 
 
 def _multipliers(

@@ -42,13 +42,17 @@ def read_priorities(file: TextFile, model: LinearModel, program: Program) -> Pri
     raise file.error(file.last_line, "no ENDATA: the file is cut off")
 
 
-def read_master_order(file: TextFile, first_columns: int) -> Ints:
+def read_master_order(file: TextFile, program: Program) -> Ints:
+    """Pairs of a first-stage column, by index or (in today's ddsip) by name, and a priority."""
+    first_columns = program.first_columns
+    named = {name: j for j, name in enumerate(program.column_names[:first_columns])}
     words = _words(file)
     if len(words) % 2:
         raise file.error(words[-1][0], "an index without a priority: is the file cut off?")
     order, seen = np.ones(first_columns, dtype=np.int32), set()
     for (line, index), (priority_line, priority) in zip(words[::2], words[1::2], strict=True):
-        column = whole_number(file, line, index)
+        by_name = index in named and not index.isdigit()
+        column = named[index] if by_name else whole_number(file, line, index)
         if not 0 <= column < first_columns:
             cause = (
                 f"the index {column} is out of range: the first stage is 0 to {first_columns - 1}"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from scipy.sparse import csr_array
@@ -59,5 +59,7 @@ class ModelFile(LinearModel):
     column_lines: Sequence[int]
     rhs_name: str = ""
     range_name: str = ""
-    range_signs: dict[int, int] | None = None  # of equations that a range opened: 1 up, -1 down
-    free_rows: frozenset[str] = frozenset()  # N rows after the objective, which constrain nothing
+    # Equations that a range opened: 1 upwards, -1 downwards.
+    range_signs: Mapping[int, int] = field(default_factory=dict)
+    # N rows, which constrain nothing, each with the number of constraints before it.
+    free_rows: Mapping[str, int] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,12 +10,13 @@ from domsip.errors import InputError
 from domsip.formats.file_list import FileList
 from domsip.formats.goal import Goal
 from domsip.formats.legacy import Ask, read_legacy
+from domsip.formats.smps import SUFFIXES, find_smps, read_smps, stem_of
 from domsip.formats.source import Source
-from domsip.formats.text import PathLike, is_file, read_text
+from domsip.formats.text import PathLike, is_file, locate, read_text, unpacked_suffix
 
 __all__ = ["Source", "load", "load_asking"]
 
-_LISTS = ("files2sip", "2sip")
+_LISTS = ("files2sip", "2sip", "files2sip.txt")
 
 
 def load(
@@ -30,11 +32,10 @@ def load(
     (ddsip.vSD) or the first-stage cost (SMPS, ddsip), unless `expected_cost` is set.
     """
     goal, path = Goal(benchmark, order, expected_cost), Path(path)
-    if path.is_dir():
-        found = next((path / name for name in _LISTS if is_file(path / name)), None)
-        if found is None:
-            raise InputError(path, None, "the folder holds no files2sip")
-        path = found
+    if os.path.isdir(path):  # noqa: PTH112 (false, not an error, for a name that is too long)
+        path = _problem_in(path)
+    if files := find_smps(path):
+        return read_smps(files, goal)
     names = FileList(read_text(path))
     source = read_legacy(names, path.parent, goal)
     return replace(source, notes=source.notes + names.notes())
@@ -52,3 +53,19 @@ def load_asking(
     The roles are the keys of `legacy.ROLES`. Whatever `ask` raises comes out as itself.
     """
     return read_legacy(ask, Path(), Goal(benchmark, order, expected_cost))
+
+
+def _problem_in(folder: Path) -> Path:
+    for name in _LISTS:
+        if is_file(path := locate(folder, name)):
+            return path
+    try:
+        stochs = [path for path in folder.iterdir() if unpacked_suffix(path) in SUFFIXES["stoch"]]
+    except OSError as error:
+        raise InputError(folder, None, f"cannot be read: {error.strerror}") from None
+    if len(stochs) == 1:
+        return stochs[0]
+    if stochs:
+        cause = f"the folder holds {len(stochs)} SMPS problems: name one, as {stem_of(min(stochs))}"
+        raise InputError(folder, None, cause)
+    raise InputError(folder, None, "the folder holds no files2sip, no 2sip and no SMPS files")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from domsip.formats.linear import ModelFile
+from domsip.formats.lp import read_lp
 from domsip.formats.mps import read_mps
 from domsip.formats.text import TextFile
 
@@ -18,4 +19,4 @@ def is_model(file: TextFile) -> bool:
 
 
 def read_model(file: TextFile, notes: list[str]) -> ModelFile:
-    return read_mps(file, notes)
+    return read_lp(file) if _LP.match(file.first_word()) else read_mps(file, notes)

@@ -72,6 +72,7 @@ class _Reader:
         self.row_names: list[str] = []
         self.row_lines: list[int] = []
         self.senses: list[str] = []
+        self.free_rows: dict[str, int] = {}
         self.columns: dict[str, int] = {}
         self.column_lines: list[int] = []
         self.integer: list[bool] = []
@@ -151,7 +152,9 @@ class _Reader:
             self.row_names.append(name)
             self.row_lines.append(line)
             self.senses.append(sense)
-        elif self.objective_name in ("", name):
+            return
+        self.free_rows[name] = len(self.senses)
+        if self.objective_name in ("", name):
             self.rows[name], self.objective_name = _OBJECTIVE, name
         else:
             self.rows[name] = _FREE
@@ -274,7 +277,7 @@ class _Reader:
             rhs_name=self.set_names.get("RHS", ""),
             range_name=self.set_names.get("RANGES", ""),
             range_signs=range_signs,
-            free_rows=frozenset(name for name, row in self.rows.items() if row == _FREE),
+            free_rows=self.free_rows,
         )
 
     def _matrix(self, names: list[str]) -> csr_array:

@@ -70,6 +70,12 @@ def bound(file: TextFile, line: int, word: str) -> float:
     return value if abs(value) < INFINITE else math.copysign(math.inf, value)
 
 
+def infinite_beyond_limit(values: Floats) -> Floats:
+    if values.size and max(values.max(), -values.min()) >= INFINITE:
+        return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+    return values
+
+
 def whole_number(file: TextFile, line: int, word: str) -> int:
     value = number(file, line, word)
     if not value.is_integer() or abs(value) >= 2**31:

@@ -99,6 +99,11 @@ def is_file(path: Path) -> bool:
         return False
 
 
+def unpacked_suffix(path: Path) -> str:
+    """`.mps` for `Model.MPS.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def locate(folder: Path, name: str) -> Path:
     """The file that a name in another file means, be it written on Windows or packed since."""
     spellings = (name, name.replace("\\", "/"), name + ".gz")
