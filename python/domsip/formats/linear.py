@@ -28,7 +28,7 @@ class LinearModel:
     maximize: bool = False
     objective_name: str = "obj"
     # The side of each row that its right-hand side stands for: L, G or E. Scenario files change
-    # that side, and a range moves with it. None: whichever side is finite.
+    # that side, and a range moves with it. None: the bounds decide.
     senses: str | None = None
 
     @cached_property
@@ -44,7 +44,8 @@ class LinearModel:
             return self.senses[row]
         if self.row_lower[row] == self.row_upper[row]:
             return "E"
-        return "G" if self.row_lower[row] > -float("inf") else "L"
+        # Of a range, the side nearer to zero: rounding would lose it in the sum with the other.
+        return "G" if abs(self.row_lower[row]) < abs(self.row_upper[row]) else "L"
 
     def rhs(self, row: int) -> float:
         return float(self.row_upper[row] if self.sense(row) == "L" else self.row_lower[row])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from domsip.formats.limits import INFINITE
 from domsip.formats.text import TextFile, pieces, quoted
 from domsip.program import Floats
 
+_SLAB = 1 << 16
 _ROUNDING = 1e-9
 _MOST_MISSING_PROBABILITY = 0.01
 
@@ -114,3 +115,20 @@ def spell(value: float) -> str:
     if math.isinf(value):
         return "1e+30" if value > 0 else "-1e+30"
     return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def spell_all(values: Floats) -> list[str]:
+    """Spells each distinct value once, as a model has few."""
+    distinct, index = np.unique(values, return_inverse=True)
+    words = np.array([spell(value) for value in distinct.tolist()], dtype=object)
+    return list(words[index.ravel()])
+
+
+def spell_rows(table: Floats) -> Iterator[list[str]]:
+    """Spells a table a slab at a time, which bounds the memory."""
+    width = table.shape[1]
+    step = _SLAB // max(width, 1) + 1
+    for start in range(0, len(table), step):
+        slab = table[start : start + step]
+        words = spell_all(slab.ravel())
+        yield from (words[row * width : (row + 1) * width] for row in range(len(slab)))

@@ -61,7 +61,8 @@ class RandomTable:
         for kind, slot, sign in (("lower", Slot.COLUMN_LOWER, 1), ("upper", Slot.COLUMN_UPPER, -1)):
             entries, values, blame = self._select(kind, "fixed")
             if (reached := np.argwhere(sign * values >= INFINITE)).size:
-                raise blame(*reached[0], "a column would have to reach an infinite bound")
+                scenario, entry = reached[0].tolist()
+                raise blame(scenario, entry, "a column would have to reach an infinite bound")
             changes.add(slot, -1, [e.column for e in entries], infinite_beyond_limit(values))
         return changes.scenarios(self.probability, self.names)
 

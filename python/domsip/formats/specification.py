@@ -212,7 +212,8 @@ def _read_cplex(
     upper: dict[int, float],
     notes: list[str],
 ) -> None:
-    block, unused = common, []
+    block = common
+    unused: list[str] = []
     for line, word, rest in lines:
         name = word.upper()
         if name.startswith("CPLEXE") and not name.startswith("CPLEXEE"):
@@ -249,7 +250,8 @@ def _refuse_risk_model(file: TextFile, line: int, rest: str) -> None:
 
 
 def _unknown_notes(file: TextFile, unknown: list[tuple[int, str]], lenient: bool) -> list[str]:
-    notes, others = [], []
+    notes: list[str] = []
+    others: list[str] = []
     for line, word in unknown:
         near = _nearest(word, 0.8 if lenient else 0.0) if len(notes) + len(others) < 100 else None
         if near:

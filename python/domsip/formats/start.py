@@ -49,7 +49,7 @@ def read_start(file: TextFile, program: Program, notes: list[str]) -> Start:
 def _sections(file: TextFile) -> dict[str, tuple[int, list[tuple[int, str]]]]:
     """The words after each keyword, with their lines. Bare numbers are a solution."""
     sections: dict[str, tuple[int, list[tuple[int, str]]]] = {}
-    words = None
+    words: list[tuple[int, str]] | None = None
     for line, text in file.without_comments().lines():
         for word in re.sub(r"[,;](?=\s|$)", " ", text).split():
             if keyword := _KEYWORDS.get(word[:6].upper()):

@@ -17,6 +17,8 @@ from domsip.formats import limits
 
 PathLike = str | os.PathLike[str]
 
+STAMP = "Written by domsip, file format 1"
+
 _CHUNK = 1 << 20
 _BEST_DEFLATE_RATIO = 1040
 _MARKS = (
