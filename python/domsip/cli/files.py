@@ -7,10 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from domsip.cli.exits import warn
-from domsip.errors import InputError
 from domsip.formats.load import Source, load
 from domsip.report.summary import of_program
-from domsip.report.text import Block, as_text, encodable
+from domsip.report.text import Block, as_text, encodable, printable
 
 
 def read_source(arguments: Namespace) -> Source:
@@ -22,12 +21,10 @@ def read_source(arguments: Namespace) -> Source:
     )
 
 
-def spare_inputs(output: str, source: Source, arguments: Namespace) -> None:
-    """Refuses an output path that names one of the problem's own files."""
-    inputs = [*source.files.values(), arguments.path, arguments.benchmark or arguments.path]
-    path = Path(output)
-    if path.is_file() and any(Path(file).is_file() and path.samefile(file) for file in inputs):
-        raise InputError(output, None, "the problem is read from this file, so it is not replaced")
+def input_files(arguments: Namespace, source: Source) -> list[Path]:
+    """The problem's own files, which no output may replace."""
+    named = [Path(name) for name in (arguments.path, arguments.benchmark) if name is not None]
+    return [file for file in (*source.files.values(), *named) if file.is_file()]
 
 
 def check(arguments: Namespace) -> int:
@@ -44,6 +41,13 @@ def convert(arguments: Namespace) -> int:
 
     source = read_source(arguments)
     warn(source.notes)
-    spare_inputs(arguments.output, source, arguments)
-    save(source.program, arguments.output, arguments.format)
+    spare = input_files(arguments, source)
+    saved = save(source.program, arguments.output, arguments.format, spare=spare)
+    warn(saved.notes)
+    if source.specification is not None:
+        warn(
+            [f"{source.specification.path}: the problem is written, but no settings of the search"]
+        )
+    for file in saved.files:
+        print(encodable(printable(str(file)), sys.stdout))
     return 0

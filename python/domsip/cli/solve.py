@@ -9,10 +9,11 @@ from argparse import Namespace
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from domsip.cli.exits import INTERRUPTED, exit_code, warn
-from domsip.cli.files import read_source, spare_inputs
+from domsip.cli.files import input_files, read_source
 from domsip.errors import InputError
 from domsip.formats.atomic import check_writable, write_atomically
 from domsip.formats.source import Source
@@ -49,8 +50,7 @@ def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
             outputs = _checked_outputs(arguments) if leads else []
             source = read_source(arguments)
             program, options = source.program, _options(arguments, source, started)
-            for output in outputs:
-                spare_inputs(output, source, arguments)
+            _spare(input_files(arguments, source), outputs)
             if leads:
                 warn([*source.notes, *inapplicable(source, options.method)])
             if leads and not arguments.quiet:
@@ -92,6 +92,12 @@ def _checked_outputs(arguments: Namespace) -> list[str]:
     for output in outputs:
         check_writable(output)
     return outputs
+
+
+def _spare(inputs: list[Path], outputs: list[str]) -> None:
+    for output in outputs:
+        if Path(output).is_file() and any(file.samefile(output) for file in inputs):
+            raise InputError(output, None, "this is a file of the problem, so it is not replaced")
 
 
 def _options(arguments: Namespace, source: Source, started: float) -> Options:

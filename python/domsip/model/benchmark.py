@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from domsip.errors import ModelError
+from domsip.model.arrays import as_floats
 from domsip.program import Floats, Target
 
 _SUM_TOLERANCE = 1e-5  # three times 0.333333 is 1
@@ -191,22 +192,12 @@ def _round(values: Floats, mass: Floats, count: int, *, up: bool) -> tuple[Float
 
 
 def _vector(data: ArrayLike, what: str) -> Floats:
-    try:
-        if np.iscomplexobj(data):
-            raise TypeError
-        array = np.array(data, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise ModelError(f"{what} must be real numbers") from None
+    array = as_floats(data, what, finite=True)
     if array.size == 0:
         raise ModelError(f"{what} are empty")
     if array.shape[1:] not in ((), (1,)):
         raise ModelError(f"{what} must be one list of numbers, not of shape {array.shape}")
-    array = array.ravel()
-    bad = np.flatnonzero(~np.isfinite(array))
-    if len(bad):
-        found = "NaN" if np.isnan(array[bad[0]]) else array[bad[0]]
-        raise ModelError(f"{what} must be finite, but entry {bad[0]} is {found}")
-    return array
+    return array.ravel()
 
 
 def _weights(data: ArrayLike | None, count: int, what: str) -> Floats:
@@ -223,11 +214,10 @@ def _weights(data: ArrayLike | None, count: int, what: str) -> Floats:
 
 
 def _number(value: float, what: str) -> float:
-    try:
-        (number,) = _vector(value, what)
-    except ValueError:
-        raise ModelError(f"{what} must be one finite number, not {value!r}") from None
-    return float(number)
+    array = as_floats(value, what, finite=True)
+    if array.ndim:
+        raise ModelError(f"{what} must be one number, not an array of shape {array.shape}")
+    return float(array)
 
 
 def _check_order(order: int) -> None:

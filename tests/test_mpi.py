@@ -1,0 +1,172 @@
+"""Real ranks. Run as a script under mpiexec, this file plays the cases that the tests check."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from report.depot import depot
+from report.plants import market_split, plants
+
+MPIEXEC = shutil.which(
+    "mpiexec", path=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+)
+RANKS = 3
+SOLVES = {
+    "auto, order 1": ({"order": 1}, "auto"),
+    "auto, order 2": ({"order": 2}, "auto"),
+    "dual, order 1": ({"order": 1}, "dual"),
+    "dual, order 2": ({"order": 2}, "dual"),
+    "extensive": ({}, "extensive"),
+    "more ranks than scenarios": ({"scenarios": 2}, "auto"),
+}
+
+
+def answer(result):
+    return [result.status, result.objective, *result.outcomes, *result.recourse["short"]]
+
+
+def cases(comm, patch):
+    """Each case runs on what the earlier ones left behind, so a stray message would show."""
+    from domsip.solve import mpi
+
+    def fail(*_):
+        raise KeyError("mine")
+
+    def broken_server():
+        if comm.rank == 2:
+            patch.setattr(mpi._core, "Server", fail)
+        return plants().solve(comm=comm)
+
+    def ctrl_c(rank):
+        solve = mpi._agree
+
+        def agree(*arguments):
+            if comm.rank == rank:
+                signal.raise_signal(signal.SIGINT)
+            return solve(*arguments)
+
+        patch.setattr(mpi, "_agree", agree)
+        return market_split().solve(comm=comm, time_limit=30).status
+
+    def idle_share():
+        naps = [0.5]
+        wall, cpu = time.perf_counter(), time.process_time()
+        depot().solve(comm=comm, callback=lambda _: naps and time.sleep(naps.pop()))
+        return (time.process_time() - cpu) / (time.perf_counter() - wall)
+
+    yield "callback raises", lambda: plants().solve(comm=comm, callback=fail)
+    yield "server raises", broken_server
+    yield "mistake on one rank", lambda: plants().solve(comm=comm, gap=-(comm.rank == 1))
+    yield "problems differ", lambda: plants(seed=comm.rank // 2).solve(comm=comm)
+    yield "callback stops", lambda: market_split().solve(comm=comm, callback=lambda _: True).status
+    yield "time limit", lambda: market_split().solve(comm=comm, time_limit=0.1).status
+    yield "ctrl-c on rank 0", lambda: ctrl_c(0)
+    yield "ctrl-c on rank 1", lambda: ctrl_c(1)
+    yield "idle share", idle_share
+    yield "threads", lambda: mpi._agree(depot()._program(), mpi.Options(), comm).threads
+    yield (
+        "split",
+        lambda: answer(plants(seed=comm.rank // 2).solve(comm=comm.Split(comm.rank // 2))),
+    )
+    for name, (model, method) in SOLVES.items():
+        yield (
+            name,
+            lambda model=model, method=method: answer(plants(**model).solve(method, comm=comm)),
+        )
+
+
+def play():
+    from mpi4py import MPI
+
+    seen, patch = {}, pytest.MonkeyPatch()
+    for name, case in cases(MPI.COMM_WORLD, patch):
+        try:
+            outcome = case()
+        except Exception as error:
+            outcome = f"{type(error).__name__}: {error}"
+        patch.undo()
+        seen[name] = MPI.COMM_WORLD.gather(outcome)
+    if MPI.COMM_WORLD.rank == 0:
+        print(json.dumps(seen))
+
+
+def mpiexec(*arguments, cwd=None):
+    pytest.importorskip("mpi4py")
+    if MPIEXEC is None:
+        pytest.skip("no mpiexec")
+    env = os.environ | {
+        "MPIEXEC_TIMEOUT": "150",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    }
+    command = [MPIEXEC, *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=180)
+
+
+@pytest.fixture(scope="module")
+def seen():
+    done = mpiexec("-n", RANKS, sys.executable, __file__)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("name", SOLVES)
+def test_every_rank_gets_the_answer_of_one_process(seen, name):
+    model, method = SOLVES[name]
+    alone = answer(plants(**model).solve(method))
+    assert alone[0] == "optimal"
+    assert seen[name] == [pytest.approx(alone)] * RANKS
+
+
+def test_communicators_solve_apart(seen):
+    assert seen["split"] == [pytest.approx(answer(plants(seed=s).solve())) for s in (0, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "outcome"),
+    [
+        ("callback raises", "KeyError: 'mine'"),
+        ("server raises", "KeyError: 'mine'"),
+        ("mistake on one rank", "ModelError: gap must be"),
+        ("problems differ", "ModelError: rank 2 has another problem"),
+        ("callback stops", "interrupted"),
+        ("time limit", "time_limit"),
+        ("ctrl-c on rank 0", "interrupted"),
+        ("ctrl-c on rank 1", "interrupted"),
+    ],
+)
+def test_an_error_or_a_stop_on_one_rank_ends_all(seen, name, outcome):
+    assert [found[: len(outcome)] for found in seen[name]] == [outcome] * RANKS
+
+
+def test_waiting_ranks_leave_the_cores_to_others(seen):
+    assert max(seen["idle share"][1:]) < 0.3
+    assert sum(seen["threads"]) <= max(RANKS, os.cpu_count())
+
+
+def test_only_rank_0_prints(tmp_path):
+    depot().write(tmp_path)
+    done = mpiexec(
+        "-n", 2, sys.executable, "-m", "domsip", "solve", tmp_path, "--mpi", "--json", "-"
+    )
+    assert (done.returncode, json.loads(done.stdout)["objective"]) == (0, 10)
+    assert done.stderr.count("Status") == 1
+
+
+def test_a_file_missing_on_one_rank_ends_the_command(tmp_path):
+    depot().write(tmp_path / "here")
+    rank = ["-n", 1, sys.executable, "-m", "domsip", "solve", "--mpi", "--json", "r.json"]
+    done = mpiexec(*rank, "here", ":", *rank, "absent", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("domsip: error: absent")) == (2, 1)
+    assert "on rank 1" in done.stderr
+    assert not (tmp_path / "r.json").exists()
+
+
+if __name__ == "__main__":
+    play()
