@@ -1,1 +1,70 @@
 """Two-stage stochastic mixed-integer programs under stochastic dominance constraints."""
+
+from domsip.errors import InputError, InputWarning, ModelError, SolverError
+from domsip.model.atoms import (
+    abs,
+    cumsum,
+    diff,
+    expectation,
+    hstack,
+    maximum,
+    minimum,
+    multiply,
+    pos,
+    reshape,
+    sum,
+    vstack,
+)
+from domsip.model.benchmark import Benchmark
+from domsip.model.bridge import from_cvxpy
+from domsip.model.constraint import Constraint
+from domsip.model.expression import Expression
+from domsip.model.goals import Dominance, Maximize, Minimize
+from domsip.model.leaves import Parameter, Uncertain, Variable
+from domsip.model.problem import Problem
+from domsip.model.read import read
+from domsip.model.stages import FirstStage, Scenario
+from domsip.report.result import Evaluation, Explanation, Result
+from domsip.report.slack import Slack
+from domsip.solve.dual_options import DualOptions
+from domsip.solve.solution import Progress, Status
+
+__all__ = [
+    "Benchmark",
+    "Constraint",
+    "Dominance",
+    "DualOptions",
+    "Evaluation",
+    "Explanation",
+    "Expression",
+    "FirstStage",
+    "InputError",
+    "InputWarning",
+    "Maximize",
+    "Minimize",
+    "ModelError",
+    "Parameter",
+    "Problem",
+    "Progress",
+    "Result",
+    "Scenario",
+    "Slack",
+    "SolverError",
+    "Status",
+    "Uncertain",
+    "Variable",
+    "abs",
+    "cumsum",
+    "diff",
+    "expectation",
+    "from_cvxpy",
+    "hstack",
+    "maximum",
+    "minimum",
+    "multiply",
+    "pos",
+    "read",
+    "reshape",
+    "sum",
+    "vstack",
+]

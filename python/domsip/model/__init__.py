@@ -1,0 +1,1 @@
+"""The modelling language: expressions, stages and problems, lowered to a `Program`."""

@@ -1,0 +1,124 @@
+"""Runs CVXPY's own reductions, and reads their result as a table over all scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.constraints.nonpos import Inequality, NonNeg
+from cvxpy.constraints.zero import Equality, Zero
+from cvxpy.reductions.cvx_attr2constr import CvxAttr2Constr
+from cvxpy.reductions.dcp2cone.cone_matrix_stuffing import ConeMatrixStuffing
+from cvxpy.reductions.dcp2cone.dcp2cone import Dcp2Cone
+from cvxpy.reductions.discrete2mixedint.valinvec2mixedint import Valinvec2mixedint
+from scipy.sparse import coo_array
+
+from domsip.errors import ModelError
+from domsip.model.arrays import as_floats
+from domsip.model.lowering.tables import CONSTANT, COST, HEAD, Table
+from domsip.model.terms import Indices
+from domsip.model.values import Factors, NoValueError
+from domsip.program import Bools, Floats
+
+Samples = Sequence[tuple[Any, Floats]]  # each uncertain Parameter, with one row a scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Canonical:
+    """Minimise the row COST such that the other rows are 0 (`equal`) or at least 0."""
+
+    table: Table
+    equal: Bools  # for each row after HEAD
+    boolean: Bools  # for each column
+    integer: Bools
+    probe: Indices  # the columns of the probe variable
+
+
+def canonicalise(
+    cost: Any, constraints: Sequence[Any], probe: Any, samples: Samples, scenarios: int
+) -> Canonical:
+    """Once if the model is affine in the uncertain Parameters (DPP), else for each scenario."""
+    uncertain = {parameter.id: values for parameter, values in samples}
+    problem = cp.Problem(cp.Minimize(cost), list(constraints))
+    problem = _with_values(
+        problem, [(p, _current(p)) for p in problem.parameters() if p.id not in uncertain]
+    )
+    if problem.is_dpp():
+        return _read(problem, probe, uncertain, scenarios)
+    forms = [
+        _read(
+            _with_values(problem, [(parameter, values[s]) for parameter, values in samples]),
+            probe,
+            {number: values[s : s + 1] for number, values in uncertain.items()},
+            1,
+        )
+        for s in range(scenarios)
+    ]
+    for number, form in enumerate(forms):
+        fields = ("equal", "boolean", "integer", "probe")
+        if not all(np.array_equal(getattr(form, f), getattr(forms[0], f)) for f in fields):
+            raise ModelError(f"CVXPY gives scenario {number} other rows or columns than scenario 0")
+    return replace(forms[0], table=Table.merge([form.table for form in forms]))
+
+
+def _current(parameter: Any) -> Floats:
+    if parameter.value is None:
+        raise NoValueError(
+            f"the Parameter {parameter.name()!r} has no value: set it, or list it in scenarios"
+        )
+    return as_floats(parameter.value, f"the value of the Parameter {parameter.name()!r}")
+
+
+def _with_values(problem: Any, values: Samples) -> Any:
+    """A copy with constants for parameters. The user's own objects are never changed."""
+    if not values:
+        return problem
+    constants = {id(parameter): cp.Constant(value) for parameter, value in values}
+    constraints = [constraint.tree_copy(constants) for constraint in problem.constraints]
+    return cp.Problem(problem.objective.tree_copy(constants), constraints)
+
+
+def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: int) -> Canonical:
+    if not problem.is_dcp():
+        raise ModelError("the CVXPY problem does not follow the rules of convexity (DCP)")
+    to_cones: list[Any] = [Valinvec2mixedint(), Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
+    to_matrices: Any = ConeMatrixStuffing()
+    for reduction in to_cones:
+        problem, _ = reduction.apply(problem)
+    for constraint in problem.constraints:
+        if not isinstance(constraint, Equality | Inequality | Zero | NonNeg):
+            raise ModelError(
+                "the CVXPY problem is not linear: it comes down to a constraint of type "
+                f"{type(constraint).__name__}"
+            )
+    problem, _ = to_matrices.apply(problem)
+    equations, rows, columns = problem.cone_dims.zero, problem.constr_size, problem.x.size
+
+    # Both tensors have a column for each entry of a parameter, and a last one for constants.
+    cost, matrix = coo_array(problem.q), coo_array(problem.A)
+    column, row = np.divmod(matrix.row.astype(np.intp), max(rows, 1))
+    row = np.concatenate([np.full(cost.nnz, COST), HEAD + row])
+    column = np.concatenate([cost.row, column])
+    column[column == columns] = CONSTANT
+    entry = np.concatenate([cost.col, matrix.col]).astype(np.intp)
+    samples = np.ones((problem.total_param_size + 1, scenarios))
+    for parameter in problem.parameters:
+        at = problem.param_id_to_col[parameter.id]
+        values = uncertain[parameter.id] if parameter.id in uncertain else _current(parameter)[None]
+        samples[at : at + parameter.size] = values.T.reshape(parameter.size, -1)  # by column
+    entry[entry == problem.total_param_size] = -1
+    factors = Factors(np.concatenate([cost.data, matrix.data]), entry, samples)
+
+    def flags(indices: Any) -> Bools:
+        return np.isin(np.arange(columns), np.array(indices, dtype=np.intp))
+
+    return Canonical(
+        table=Table.of(row, column, factors, scenarios),
+        equal=np.arange(rows) < equations,
+        boolean=flags(problem.x.boolean_idx),
+        integer=flags(problem.x.integer_idx),
+        probe=problem.var_id_to_col[probe.id] + np.arange(probe.size),
+    )

@@ -1,0 +1,231 @@
+"""A model written in CVXPY.
+
+CVXPY's reductions replace variables, so we ask where they went: a probe variable is set equal
+to all their entries and to the objective, and the rows that come out are read and then dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.affine.hstack import hstack
+from cvxpy.atoms.affine.reshape import reshape
+
+from domsip.errors import ModelError
+from domsip.model.arrays import as_floats, as_probability
+from domsip.model.bridge.canonical import Canonical, Samples, canonicalise
+from domsip.model.constraint import Sense
+from domsip.model.goals import Dominance
+from domsip.model.lowering.assemble import assemble
+from domsip.model.lowering.bounds import absorb_bounds
+from domsip.model.lowering.lowered import Lowered, Seat
+from domsip.model.lowering.names import column_names, distinct
+from domsip.model.lowering.stage import Stage
+from domsip.model.lowering.tables import CONSTANT, COST, HEAD, Rows, Table
+from domsip.model.terms import Indices, common_count
+from domsip.program import Bools, Floats
+from domsip.report.layout import Placement
+
+_UNSUPPORTED = ("complex", "imag", "hermitian", "diag", "sparsity", "symmetric", "PSD", "NSD")
+_NOT_AFFINE = (
+    "the objective must be a weighted sum of first-stage variables: "
+    "give its other terms variables of their own"
+)
+
+
+class CvxpyModel:
+    def __init__(
+        self,
+        problem: Any,
+        first_stage: Any,
+        scenarios: Any,
+        dominances: Sequence[Dominance],
+        probability: Any,
+        objective: Any,
+    ) -> None:
+        if not isinstance(problem, cp.Problem):
+            raise ModelError(f"from_cvxpy takes a cvxpy.Problem, not {type(problem).__name__}")
+        self._outcome, self._constraints = problem.objective, list(problem.constraints)
+        self._objective, self._dominances = objective, dominances
+        self._first = _first_variables(first_stage, problem)
+        listed = {variable.id for variable in self._first}
+        self.variables = self._first + [v for v in problem.variables() if v.id not in listed]
+        parameters = problem.parameters()
+        self._samples = _samples(scenarios, parameters)
+        count = common_count(len(values) for _, values in self._samples)
+        self._probability = as_probability(probability, count or 1)
+        if objective is not None:
+            _check_objective(objective, listed, self._samples)
+            parameters = parameters + objective.parameters()
+        self.changeable = len({parameter.id for parameter in parameters}) > len(self._samples)
+        for leaf in (*self.variables, *parameters):
+            for attribute in _UNSUPPORTED:
+                if leaf.attributes.get(attribute):
+                    raise ModelError(f"{leaf.name()!r} is {attribute}: declare it as a plain array")
+
+    def store(self, variable: Any, value: Floats | None) -> None:
+        variable.save_value(value)  # `.value =` would refuse the axis of scenarios
+
+    def lower(self) -> Lowered:
+        outcome_sign = _sign(self._outcome)
+        objective_sign = outcome_sign if self._objective is None else _sign(self._objective)
+        objective = objective_sign * (self._objective or cp.Minimize(0)).expr
+        asked = hstack([reshape(e, (-1,), order="C") for e in (*self.variables, objective)])
+        probe = cp.Variable(asked.size)
+        form = canonicalise(
+            outcome_sign * self._outcome.expr,
+            [*self._constraints, probe == asked],
+            probe,
+            self._samples,
+            len(self._probability),
+        )
+        sizes = np.cumsum([0, *(variable.size for variable in self.variables)])
+        start = int(sizes[len(self._first)])
+        stages = _stages(form, start, expected=self._objective is None)
+
+        names = distinct([variable.name() for variable in self.variables])
+        spans = [np.arange(sizes[number], sizes[number + 1]) for number in range(len(names))]
+        seats = []
+        for number, (variable, name) in enumerate(zip(self.variables, names, strict=True)):
+            stage, offset = (1, 0) if number < len(self._first) else (2, start)
+            placement = Placement(name, variable.shape, stage, spans[number] - offset)
+            seats.append(Seat(variable, placement))
+        shapes = [variable.shape for variable in self.variables]
+        program = assemble(
+            stages,
+            self._probability,
+            scenario_names=None,
+            column_names=column_names(
+                start + len(stages[1].integer), zip(names, shapes, spans, strict=True)
+            ),
+            targets=tuple(dominance._target(outcome_sign) for dominance in self._dominances),
+            objective_sign=objective_sign,
+            outcome_sign=outcome_sign,
+        )
+        return Lowered(program, seats)
+
+
+def _stages(form: Canonical, start: int, *, expected: bool) -> tuple[Stage, Stage]:
+    """A row is of the first stage if it holds only such columns, and no uncertain number."""
+    table, order, objective_row = _in_our_columns(form)
+    late = np.zeros(HEAD + len(form.equal), dtype=bool)
+    late[table.row[(table.column >= start) | table.numbers.varies()]] = True
+    used = np.zeros_like(late)
+    used[table.row] = True
+    used[:HEAD] = used[objective_row] = False
+    boolean, integer = form.boolean[order], (form.boolean | form.integer)[order]
+
+    def stage(name: str, chosen: Bools, begin: int, end: int) -> Stage:
+        rows = np.flatnonzero(chosen)
+        body = table.take(np.flatnonzero(chosen[table.row]))
+        body = replace(body, row=HEAD + np.searchsorted(rows, body.row))
+        senses = [Sense.EQUAL if equal else Sense.AT_LEAST for equal in form.equal[rows - HEAD]]
+        names = [f"{name}_{number}" for number in range(len(rows))]
+        own, empty = boolean[begin:end], body.numbers.take(rows[:0])
+        return replace(
+            Stage.of(body, Rows(senses, names), begin, integer[begin:end]),
+            lower=replace(empty, value=np.where(own, 0.0, -np.inf)),
+            upper=replace(empty, value=np.where(own, 1.0, np.inf)),
+        )
+
+    first = stage("first", used & ~late, 0, start)
+    second = stage("scenario", used & late, start, len(order))
+    second = replace(second, cost=table.line(COST, len(order)))
+    if expected:
+        second = replace(second, objective=second.cost)
+    elif late[objective_row]:
+        raise ModelError(_NOT_AFFINE)
+    else:
+        first = replace(first, objective=table.line(objective_row, start))
+    first.require_finite()
+    second.require_finite()
+    return absorb_bounds(first), absorb_bounds(second)
+
+
+def _in_our_columns(form: Canonical) -> tuple[Table, Indices, int]:
+    """Drops the probe, and puts the user's variables first, in C order, and CVXPY's own after.
+
+    Also gives CVXPY's number for each column, and the row that now holds the objective.
+    """
+    table = form.table
+    table = table.take(np.flatnonzero((table.numbers.value != 0) | table.numbers.varies()))
+    probed = np.isin(table.column, form.probe)
+    answered = np.full(HEAD + len(form.equal), -1)  # the entry of the probe in each row
+    answered[table.row[probed]] = table.column[probed] - form.probe[0]
+    objective_row = int(np.flatnonzero(answered == len(form.probe) - 1)[0])
+    answered[objective_row] = -1
+    answers = ~probed & (answered[table.row] >= 0)
+    order = table.column[answers][np.argsort(answered[table.row[answers]])]
+    rest = np.setdiff1d(np.arange(len(form.integer)), np.concatenate([order, form.probe]))
+    order = np.concatenate([order, rest])
+    renamed = np.full(len(form.integer) + 1, CONSTANT)  # the last is where CONSTANT looks
+    renamed[order] = np.arange(len(order))
+
+    divisor = np.ones(len(answered))  # the row reads `a * (probe - objective) = 0`
+    divisor[objective_row] = -table.numbers.value[probed & (table.row == objective_row)][0]
+    table = table.take(np.flatnonzero(~probed & ~answers))
+    numbers = table.numbers.divided(divisor[table.row])
+    return Table(table.row, renamed[table.column], numbers), order, objective_row
+
+
+def _sign(objective: Any) -> int:
+    return -1 if isinstance(objective, cp.Maximize) else 1
+
+
+def _first_variables(given: Any, problem: Any) -> list[Any]:
+    single = isinstance(given, cp.Expression) or not isinstance(given, Iterable)
+    variables = [given] if single else list(given)
+    known = {variable.id for variable in problem.variables()}
+    for variable in variables:
+        if not isinstance(variable, cp.Variable):
+            raise ModelError(f"first_stage lists whole CVXPY Variables, not {variable!r}")
+        if variable.id not in known:
+            raise ModelError(f"the CVXPY problem does not hold the variable {variable.name()!r}")
+    return list({variable.id: variable for variable in variables}.values())
+
+
+def _samples(scenarios: Any, parameters: Sequence[Any]) -> Samples:
+    if isinstance(scenarios, Mapping):
+        pairs = list(scenarios.items())
+    else:
+        listed = list(scenarios) if isinstance(scenarios, Iterable) else []
+        if not listed or not all(isinstance(scenario, Mapping) for scenario in listed):
+            raise ModelError("scenarios must be a dict of values by Parameter, or a list of dicts")
+        if any(set(map(id, scenario)) != set(map(id, listed[0])) for scenario in listed):
+            raise ModelError("every scenario must give values to the same Parameters")
+        pairs = [(key, [scenario[key] for scenario in listed]) for key in listed[0]]
+    samples = []
+    for parameter, given in pairs:
+        if not any(parameter is known for known in parameters):
+            raise ModelError(f"{parameter!r} is not a Parameter of the CVXPY problem")
+        what = f"the values of the Parameter {parameter.name()!r}"
+        values = as_floats(given, what, finite=True)
+        if values.ndim == 0 or len(values) == 0 or values.shape[1:] != parameter.shape:
+            raise ModelError(
+                f"{what} need one row of shape {parameter.shape} for each scenario, "
+                f"but have shape {values.shape}"
+            )
+        # CVXPY's proof of convexity rests on the declared signs.
+        if (parameter.is_nonneg() and (values < 0).any()) or (
+            parameter.is_nonpos() and (values > 0).any()
+        ):
+            raise ModelError(f"{what} do not have the sign that it was declared with")
+        samples.append((parameter, values))
+    return samples
+
+
+def _check_objective(objective: Any, first: set[int], samples: Samples) -> None:
+    if not isinstance(objective, cp.Minimize | cp.Maximize):
+        raise ModelError("objective must be a cvxpy.Minimize or cvxpy.Maximize, or None")
+    for variable in objective.variables():
+        if variable.id not in first:
+            raise ModelError(f"the objective holds {variable.name()!r}, which is recourse")
+    for parameter in objective.parameters():
+        if any(parameter is uncertain for uncertain, _ in samples):
+            raise ModelError(f"the objective holds {parameter.name()!r}, which is uncertain")
+    if not objective.expr.is_affine():
+        raise ModelError(_NOT_AFFINE)

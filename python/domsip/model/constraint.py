@@ -1,0 +1,86 @@
+"""Constraints, as comparisons of expressions make them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import NoReturn, TypeAlias
+
+import numpy as np
+
+from domsip.errors import ModelError
+from domsip.model import nodes
+from domsip.model.convexity import require_convex
+from domsip.model.terms import Terms
+from domsip.model.values import Values
+
+
+class Sense(Enum):
+    AT_MOST = "<="
+    AT_LEAST = ">="
+    EQUAL = "=="
+
+
+class Constraint:
+    """`a <= b`, `a >= b` or `a == b`, entry by entry."""
+
+    def __init__(self, difference: Terms, sense: Sense, shape: tuple[int, ...]) -> None:
+        self._difference = difference
+        self._sense = sense
+        self.shape = shape
+        unknowns = difference.unknowns()
+        if any(isinstance(unknown, nodes.Expectation) for unknown in unknowns):
+            raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
+        self._check(None)
+
+    def _check(self, values: Values | None) -> None:
+        if not any(isinstance(unknown, nodes.Maximum) for unknown, _ in self._difference.sources):
+            return
+        demand = "a constraint must read convex <= concave, or affine == affine"
+        if self._sense is not Sense.AT_LEAST:
+            require_convex(self._difference, demand, values)
+        if self._sense is not Sense.AT_MOST:
+            require_convex(self._difference.scale(-1.0), demand, values)
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(
+            "a constraint has no truth value. Write a chained comparison such as 0 <= x <= 1 as "
+            "two constraints, [0 <= x, x <= 1]; use ds.maximum and ds.minimum for max and min; "
+            "and write frame.to_numpy() @ x <= b, as pandas keeps frame @ x to itself"
+        )
+
+    def __repr__(self) -> str:
+        return f"Constraint({self._sense.value}, shape={self.shape})"
+
+
+Constraints: TypeAlias = "Constraint | bool | Iterable[Constraints] | None"
+
+EXPECTATION_OUTSIDE_OBJECTIVE = (
+    "the expectation of an expression with variables may stand in the objective only, and "
+    "linearly. The expectation of data may stand anywhere, as in ds.expectation(returns) @ x"
+)
+
+
+def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
+    """Flattens nested lists. True and False are what comparisons without variables leave."""
+    if constraints is None:
+        return ()
+    if isinstance(constraints, Constraint):
+        return (constraints,)
+    if isinstance(constraints, bool | np.bool_):
+        violation = Terms.constant(
+            1, np.zeros(1, dtype=np.intp), np.array([float(not constraints)])
+        )
+        return (Constraint(violation, Sense.AT_MOST, ()),)
+    if isinstance(constraints, dict):
+        constraints = constraints.values()
+    if (
+        isinstance(constraints, str)
+        or hasattr(constraints, "_terms")
+        or not isinstance(constraints, Iterable)
+    ):
+        raise ModelError(
+            "constraints must be comparisons of domsip expressions with <=, >= or ==, "
+            f"but one is of type {type(constraints).__name__}"
+        )
+    return tuple(constraint for item in constraints for constraint in as_constraints(item))

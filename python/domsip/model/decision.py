@@ -1,0 +1,82 @@
+"""A first-stage decision, from any of the forms in which users hold one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from domsip.errors import ModelError
+from domsip.model.arrays import as_floats
+from domsip.model.lowering.lowered import Lowered, Seat
+from domsip.program import Floats
+from domsip.report.plan import Plan
+
+
+def as_decision(given: Any, lowered: Lowered) -> Floats:
+    """Takes values by variable or by name, a list of values, one vector, a result or a file."""
+    program = lowered.program
+    seats = [seat for seat in lowered.seats if seat.placement.stage == 1]
+    if isinstance(given, str | os.PathLike):
+        from domsip.formats.start import read_decision
+
+        return lowered.tightened(read_decision(given, program))
+    if isinstance(given, Plan):
+        if given.first_stage is None:
+            raise ModelError("this result has no decision")
+        given = given.first_stage
+    if _is_labelled(given, seats):
+        values = _by_key(given, seats)
+    elif isinstance(given, list | tuple) and len(given) == len(seats) and any(map(np.ndim, given)):
+        values = list(given)
+    else:
+        return lowered.tightened(_from_vector(given, seats, program.first_columns))
+
+    decision = np.zeros(program.first_columns)
+    for seat, value in zip(seats, values, strict=True):
+        name, shape = seat.placement.name, seat.placement.shape
+        array = as_floats(value, f"the value of {name!r}", finite=True)
+        if array.shape not in (shape, ()):
+            raise ModelError(f"the value of {name!r} must have shape {shape}, not {array.shape}")
+        decision[seat.placement.columns] = array.ravel()
+    return lowered.tightened(decision)
+
+
+def _is_labelled(given: Any, seats: Sequence[Seat]) -> bool:
+    """A pandas Series counts only if its labels are names of variables."""
+    if not hasattr(given, "keys"):
+        return False
+    names = {seat.placement.name for seat in seats}
+    return not hasattr(given, "__array__") or all(key in names for key in given.keys())  # noqa: SIM118
+
+
+def _by_key(given: Any, seats: Sequence[Seat]) -> list[Any]:
+    by_name = {seat.placement.name: seat for seat in seats}
+    by_identity = {id(seat.variable): seat for seat in seats}
+    values = {}
+    for key, value in given.items():
+        seat = by_name.get(key) if isinstance(key, str) else by_identity.get(id(key))
+        if seat is None:
+            raise ModelError(f"{key!r} is not a first-stage variable of this problem")
+        values[seat] = value
+    if missing := [seat.placement.name for seat in seats if values.get(seat) is None]:
+        raise ModelError(f"the decision has no value for {missing[0]!r}")
+    return [values[seat] for seat in seats]
+
+
+def _from_vector(given: Any, seats: Sequence[Seat], columns: int) -> Floats:
+    vector = as_floats(given, "a decision", finite=True)
+    own = np.concatenate([np.zeros(0, dtype=int), *(seat.placement.columns for seat in seats)])
+    decision = np.zeros(columns)
+    if vector.size == len(own) and (vector.ndim <= 1 or vector.shape == seats[0].placement.shape):
+        decision[own] = vector.ravel()
+    elif vector.shape == decision.shape:  # a result's own vector, helpers included
+        decision[:] = vector
+    else:
+        raise ModelError(
+            f"a decision is a dict of values by variable or a vector of {len(own)} numbers, "
+            f"not an array of shape {vector.shape}"
+        )
+    return decision

@@ -1,0 +1,125 @@
+"""What a problem asks for: an objective, and dominance over benchmarks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from domsip.errors import ModelError
+from domsip.model import nodes
+from domsip.model.benchmark import Benchmark
+from domsip.model.convexity import require_convex
+from domsip.model.expression import Expression, as_scalar
+from domsip.model.products import entrywise_product
+from domsip.model.terms import Terms
+from domsip.model.values import Values
+from domsip.program import Target
+
+
+class Objective:
+    """Kept as a minimum, `certain + E[expected]`, with one expected part or one a scenario."""
+
+    _sign: ClassVar[int]
+
+    def __init__(self, expr: Any) -> None:
+        self._expr = as_scalar(expr, "the objective")
+        terms = self._expr._terms.scale(self._sign).merged()
+        if terms.scenarios is not None:
+            raise ModelError(
+                "the objective holds Uncertain data, so it is no single number: "
+                "take its ds.expectation"
+            )
+        averaged = np.array([isinstance(u, nodes.Expectation) for u, _ in terms.sources], bool)
+        self._certain = terms.select(~averaged)
+        self._expected = _inside_expectations(terms.select(averaged))
+        self._check(None)
+
+    @property
+    def expr(self) -> Expression:
+        return self._expr
+
+    @property
+    def value(self) -> Any:
+        return self._expr.value
+
+    def _check(self, values: Values | None) -> None:
+        demand = "what is minimised must be convex, and what is maximised concave"
+        for expected in self._expected:
+            require_convex(self._certain.plus(expected), demand, values)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._expr!r})"
+
+
+class Minimize(Objective):
+    """Minimise an expression of the first stage, which may hold an `expectation`."""
+
+    _sign = 1
+
+
+class Maximize(Objective):
+    """Maximise an expression of the first stage, which may hold an `expectation`."""
+
+    _sign = -1
+
+
+class Dominance:
+    """The outcome must dominate the benchmark at order 1 or 2."""
+
+    def __init__(self, benchmark: Benchmark, order: int = 2) -> None:
+        if not isinstance(benchmark, Benchmark):
+            raise ModelError(
+                "Dominance takes a ds.Benchmark(values, probability), "
+                f"not {type(benchmark).__name__}"
+            )
+        if isinstance(order, bool) or np.ndim(order) or order not in (1, 2):
+            raise ModelError(f"the order of dominance must be 1 or 2, not {order!r}")
+        self._benchmark = benchmark
+        self._order = int(order)
+
+    @property
+    def benchmark(self) -> Benchmark:
+        return self._benchmark
+
+    @property
+    def order(self) -> int:
+        return self._order
+
+    def _target(self, outcome_sign: int) -> Target:
+        values = outcome_sign * self._benchmark.values + 0.0
+        return Target(values, self._benchmark.probability.copy(), self._order)
+
+    def __repr__(self) -> str:
+        return f"Dominance({self._benchmark!r}, order={self._order})"
+
+
+def as_dominances(dominance: Dominance | Iterable[Dominance] | None) -> tuple[Dominance, ...]:
+    if dominance is None:
+        return ()
+    listed = tuple(dominance) if isinstance(dominance, Iterable) else (dominance,)
+    for item in listed:
+        if not isinstance(item, Dominance):
+            raise ModelError(
+                "dominance must be a ds.Dominance(benchmark, order), a list of them or None, "
+                f"not {type(item).__name__}"
+            )
+    return listed
+
+
+def _inside_expectations(terms: Terms) -> list[Terms]:
+    """Moves the factors of expectations inside them, and adds up their arguments."""
+    totals = [Terms.zero(1)]
+    for number, (node, data) in enumerate(terms.sources):
+        assert node is not None
+        own = terms.select(np.arange(len(terms.sources)) == number)
+        factor = Terms(1, ((None, data),), own.index, own.weight, None)
+        parts = [entrywise_product(factor, part) for part in node.parts]
+        count = max(len(totals), len(parts))
+        if {len(totals), len(parts)} - {1, count}:
+            raise ModelError(
+                f"expectations list different numbers of scenarios: {len(totals)} and {len(parts)}"
+            )
+        totals = [totals[s % len(totals)].plus(parts[s % len(parts)]) for s in range(count)]
+    return totals

@@ -1,0 +1,180 @@
+"""The expressions that users start from: variables, parameters and uncertain data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from domsip.errors import ModelError
+from domsip.model import nodes
+from domsip.model.arrays import Shape, as_floats, as_shape, common_shape
+from domsip.model.expression import Expression, as_expression
+from domsip.model.terms import Terms, common_count
+from domsip.program import Floats
+
+
+class Variable(Expression):
+    """A decision: of the first stage if `FirstStage` lists it, and otherwise recourse.
+
+    `bounds` is a pair of None, numbers, arrays, Parameters or, for recourse, Uncertain data.
+    """
+
+    def __init__(
+        self,
+        shape: int | Sequence[int] = (),
+        name: str | None = None,
+        *,
+        nonneg: bool = False,
+        nonpos: bool = False,
+        boolean: bool = False,
+        integer: bool = False,
+        bounds: Sequence[Any] | None = None,
+    ) -> None:
+        _require_flags(nonneg=nonneg, nonpos=nonpos, boolean=boolean, integer=integer)
+        lengths = as_shape(shape)
+        size = math.prod(lengths)
+        self._node = node = nodes.Decision(
+            size=size,
+            variable=self,
+            name=_as_name(name),
+            shape=lengths,
+            lower=np.full(size, 0.0 if nonneg or boolean else -np.inf),
+            upper=np.full(size, 0.0 if nonpos else 1.0 if boolean else np.inf),
+            integer=bool(boolean or integer),
+        )
+        super().__init__(Terms.of(node), lengths)
+        if bounds is not None:
+            self._bound(bounds)
+
+    def name(self) -> str | None:
+        return self._node.name
+
+    @property
+    def value(self) -> Any:
+        """As of the last solve; None if that found nothing. Recourse has scenarios in front."""
+        return None if self._node.value is None else self._node.value[()]
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self._store(None if value is None else _fitted(value, self.shape, "a variable's value"))
+
+    def _store(self, value: Floats | None) -> None:
+        self._node.value = value
+
+    def _bound(self, bounds: Sequence[Any]) -> None:
+        if not isinstance(bounds, list | tuple | np.ndarray) or len(bounds) != 2:
+            raise ModelError("bounds must be a pair: [lower, upper]")
+        node = self._node
+        for given, is_lower in zip(bounds, (True, False), strict=True):
+            if given is None:
+                continue
+            bound = as_expression(given)
+            if common_shape("bound", self.shape, bound.shape) != self.shape:
+                raise ModelError(f"a bound of shape {bound.shape} does not fit shape {self.shape}")
+            if not bound._terms.is_data():
+                raise ModelError("a bound must not hold variables: write it as a constraint")
+            if not bound._terms.is_constant():
+                node.parts += ((bound - self if is_lower else self - bound)._terms,)
+            elif is_lower:
+                node.lower = np.maximum(
+                    node.lower, np.broadcast_to(bound.value, self.shape).ravel()
+                )
+            else:
+                node.upper = np.minimum(
+                    node.upper, np.broadcast_to(bound.value, self.shape).ravel()
+                )
+        if ((node.lower > node.upper) | np.isposinf(node.lower) | np.isneginf(node.upper)).any():
+            raise ModelError(f"the bounds of {nodes.describe(node)} leave no value between them")
+        node.scenarios = self._terms.scenarios = common_count(p.scenarios for p in node.parts)
+
+    def __repr__(self) -> str:
+        return _repr(self, self._node.name)
+
+
+class Parameter(Expression):
+    """A constant whose value may change between solves."""
+
+    def __init__(
+        self,
+        shape: int | Sequence[int] | None = None,
+        name: str | None = None,
+        value: Any = None,
+        *,
+        nonneg: bool = False,
+        nonpos: bool = False,
+    ) -> None:
+        _require_flags(nonneg=nonneg, nonpos=nonpos)
+        if shape is None:
+            shape = () if value is None else as_floats(value, "a Parameter's value").shape
+        lengths = as_shape(shape)
+        self._node = nodes.Setting(size=math.prod(lengths), name=_as_name(name))
+        self._nonneg, self._nonpos = nonneg, nonpos
+        super().__init__(Terms.of(self._node), lengths)
+        self.value = value
+
+    def name(self) -> str | None:
+        return self._node.name
+
+    @property
+    def value(self) -> Any:
+        return None if self._node.value is None else self._node.value[()]
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        if value is not None:
+            value = _fitted(value, self.shape, "a Parameter's value")
+            if self._nonneg and (value < 0).any():
+                raise ModelError("the value of a nonneg Parameter must not be negative")
+            if self._nonpos and (value > 0).any():
+                raise ModelError("the value of a nonpos Parameter must not be positive")
+        self._node.value = value
+
+    def __repr__(self) -> str:
+        return _repr(self, self._node.name)
+
+
+class Uncertain(Expression):
+    """Data with one row for each scenario. It behaves as a constant of the shape of one row."""
+
+    def __init__(self, samples: Any, name: str | None = None) -> None:
+        self._name = _as_name(name)
+        what = "Uncertain data" if name is None else f"the Uncertain data {name!r}"
+        table = as_floats(samples, what, finite=True)
+        if table.ndim == 0 or len(table) == 0:
+            raise ModelError(f"{what} need one row for each scenario, but have shape {table.shape}")
+        size = math.prod(table.shape[1:])
+        values = np.ascontiguousarray(table.reshape(len(table), size).T)
+        node = nodes.Samples(size=size, scenarios=len(table), values=values)
+        super().__init__(Terms.of(node), table.shape[1:])
+
+    def name(self) -> str | None:
+        return self._name
+
+    def __repr__(self) -> str:
+        return f"{_repr(self, self._name)[:-1]}, scenarios={self._terms.scenarios})"
+
+
+def _fitted(value: Any, shape: Shape, what: str) -> Floats:
+    array = as_floats(value, what)
+    if array.shape != shape:
+        raise ModelError(f"{what} must have shape {shape}, not {array.shape}")
+    return array
+
+
+def _as_name(name: object) -> str | None:
+    if name is not None and not isinstance(name, str):
+        raise ModelError(f"a name must be a string, not {name!r}")
+    return name or None
+
+
+def _require_flags(**flags: object) -> None:
+    for name, flag in flags.items():
+        if not isinstance(flag, int | np.bool_):
+            raise ModelError(f"{name} must be True or False, and holds for every entry")
+
+
+def _repr(leaf: Expression, name: str | None) -> str:
+    return f"{type(leaf).__name__}({leaf.shape}" + (")" if name is None else f", name={name!r})")

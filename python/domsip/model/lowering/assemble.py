@@ -1,0 +1,115 @@
+"""Puts two stages together as a `Program`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from domsip.errors import ModelError
+from domsip.model.lowering.names import distinct
+from domsip.model.lowering.numbers import Numbers
+from domsip.model.lowering.stage import Stage
+from domsip.model.lowering.tables import NOT_THE_OUTCOME
+from domsip.model.terms import Indices
+from domsip.program import Floats, Ints, Program, Scenarios, Slot, Target
+
+_ROUNDING = 1e-11  # relative: what sums of the same terms in another order may differ by
+
+
+def assemble(
+    stages: tuple[Stage, Stage],
+    probability: Floats,
+    *,
+    scenario_names: Sequence[str] | None,
+    column_names: Sequence[str],
+    targets: tuple[Target, ...],
+    objective_sign: int,
+    outcome_sign: int,
+) -> Program:
+    """The outcome is the second stage's cost. The objective is the mean of both stages' own."""
+    first, second = stages
+    rows = len(first.row_names)
+    side = np.concatenate([stage.side.value for stage in stages])
+    row = np.concatenate([first.matrix.row, rows + second.matrix.row]).astype(np.int32)
+    column = np.concatenate([stage.matrix.column for stage in stages]).astype(np.int32)
+    value = np.concatenate([stage.matrix.numbers.value for stage in stages])
+    matrix = csr_array((value, (row, column)), shape=(len(side), len(column_names)))
+    matrix.eliminate_zeros()
+    objective, weight = split_objective(first, second, probability)
+    return Program(
+        first_columns=second.start,
+        first_rows=rows,
+        matrix=matrix,
+        row_lower=np.where(np.concatenate([stage.at_least for stage in stages]), side, -np.inf),
+        row_upper=np.where(np.concatenate([stage.at_most for stage in stages]), side, np.inf),
+        column_lower=np.concatenate([stage.lower.value for stage in stages]),
+        column_upper=np.concatenate([stage.upper.value for stage in stages]),
+        integer=np.concatenate([stage.integer for stage in stages]),
+        cost=second.cost.value[:-1],
+        objective=objective[:-1],
+        scenarios=_scenarios(second, rows, probability, scenario_names),
+        column_names=column_names,
+        row_names=distinct(first.row_names + second.row_names),
+        targets=targets,
+        cost_offset=float(second.cost.value[-1]),
+        objective_offset=float(objective[-1]),
+        expectation_weight=weight,
+        objective_sign=objective_sign,
+        outcome_sign=outcome_sign,
+    )
+
+
+def split_objective(first: Stage, second: Stage, probability: Floats) -> tuple[Floats, float]:
+    """Writes the objective as `g'x + offset + weight * E[outcome]`; gives (g, offset), weight."""
+    weight = _recourse_weight(second.objective, second.cost, second.start)
+    certain = np.append(np.arange(second.start), -1)
+    expected = second.objective.mean(probability)[certain]
+    counted = weight * second.cost.mean(probability)[certain]
+    objective = first.objective.value + expected - counted
+    objective[np.abs(objective) <= _ROUNDING * np.abs(counted)] = 0.0
+    return objective, weight
+
+
+def _recourse_weight(objective: Numbers, cost: Numbers, start: int) -> float:
+    recourse = np.arange(start, len(cost.value) - 1)
+    objective, cost = objective.take(recourse), cost.take(recourse)
+    if not objective.value.any() and not len(objective.varying):
+        return 0.0
+    varying = np.union1d(objective.varying, cost.varying)
+    wanted, given = (np.append(n.value, n.dense(varying)) for n in (objective, cost))
+    largest = np.abs(given).argmax()
+    weight = wanted[largest] / given[largest] if given[largest] else 0.0
+    if weight <= 0 or not np.allclose(
+        wanted, weight * given, _ROUNDING, 1e-15 * abs(wanted[largest])
+    ):
+        raise ModelError(NOT_THE_OUTCOME)
+    return float(weight)
+
+
+def _scenarios(
+    stage: Stage, first_rows: int, probability: Floats, names: Sequence[str] | None
+) -> Scenarios:
+    matrix, side, cost = stage.matrix, stage.side, stage.cost
+    entries = matrix.numbers.varying
+    sides = np.where(stage.at_most[side.varying], Slot.ROW_UPPER, Slot.ROW_LOWER)
+    sides[(stage.at_most & stage.at_least)[side.varying]] = Slot.ROW_BOTH
+    offset = cost.varying == len(cost.value) - 1
+    costs = np.where(offset, Slot.COST_OFFSET, Slot.COST)
+    parts: list[tuple[Numbers, int | Indices, int | Indices, int | Indices]] = [
+        (matrix.numbers, Slot.MATRIX, first_rows + matrix.row[entries], matrix.column[entries]),
+        (cost, costs, -1, np.where(offset, -1, cost.varying)),
+        (side, sides, first_rows + side.varying, -1),
+        (stage.lower, Slot.COLUMN_LOWER, -1, stage.start + stage.lower.varying),
+        (stage.upper, Slot.COLUMN_UPPER, -1, stage.start + stage.upper.varying),
+    ]
+
+    def field(number: int) -> Ints:
+        pieces = [np.broadcast_to(where[number], n.varying.shape) for n, *where in parts]
+        return np.concatenate(pieces).astype(np.int32)
+
+    slot = field(0)
+    values = np.empty((len(probability), len(slot)))
+    np.concatenate([numbers.samples for numbers, *_ in parts], out=values.T)
+    return Scenarios(probability, slot, field(1), field(2), values, names)

@@ -1,0 +1,118 @@
+"""What expressions are made of: unknowns, which a solve decides, and data, which it reads.
+
+Nodes are compared by identity, so models need no global counter and survive pickling.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from domsip.program import Floats
+
+if TYPE_CHECKING:
+    from domsip.model.leaves import Variable
+    from domsip.model.terms import Terms
+
+
+@dataclass(eq=False, kw_only=True)
+class Node:
+    size: int
+    parts: tuple[Terms, ...] = ()  # the expressions that define it
+    scenarios: int | None = None  # of the uncertain data that it depends on
+
+
+class Unknown(Node):
+    """Numbers that depend on the decisions."""
+
+
+@dataclass(eq=False, kw_only=True)
+class Decision(Unknown):
+    """A user's variable. Its parts are the bounds that are no plain numbers, each `part <= 0`."""
+
+    variable: Variable
+    name: str | None
+    shape: tuple[int, ...]
+    lower: Floats
+    upper: Floats
+    integer: bool
+    value: Floats | None = None  # of its shape, or with an axis of scenarios in front
+
+
+class Helper(Unknown):
+    """A function of its parts, which gets columns and rows that the user never sees."""
+
+
+class Maximum(Helper):
+    """The largest of its parts, entry by entry. Its columns lie above them."""
+
+
+@dataclass(eq=False, kw_only=True)
+class RunningSum(Helper):
+    """Each entry is that of its part, plus its own entry `stride` places earlier."""
+
+    stride: int
+
+    @staticmethod
+    def add_up(values: Floats, stride: int) -> Floats:
+        return values.reshape(-1, stride, *values.shape[1:]).cumsum(axis=0).reshape(values.shape)
+
+
+@dataclass(eq=False, kw_only=True)
+class Expectation(Unknown):
+    """The mean of one part over the scenarios, or of one part for each scenario."""
+
+    probability: Floats | None = None  # as of the last solve
+
+
+class Data(Node):
+    """Numbers that are known before the solve."""
+
+
+@dataclass(eq=False, kw_only=True)
+class Samples(Data):
+    values: Floats  # (size, scenarios)
+
+
+@dataclass(eq=False, kw_only=True)
+class Setting(Data):
+    """The current value of a parameter."""
+
+    name: str | None
+    value: Floats | None = None
+
+
+@dataclass(eq=False, kw_only=True)
+class Derived(Data):
+    """A function of its parts, which has to wait for the values of parameters."""
+
+    function: Callable[..., Floats]
+
+
+@dataclass(eq=False, kw_only=True)
+class Mean(Data):
+    """The mean of its part, which has to wait for the probabilities."""
+
+    probability: Floats | None = None  # as of the last solve
+
+
+def walk(roots: Iterable[Terms]) -> list[Node]:
+    """Every node that the expressions depend on, once, and the nearest ones first."""
+    found: dict[Node, None] = {}
+    queue = list(roots)
+    for terms in queue:
+        for source in terms.sources:
+            for node in source:
+                if node is not None and node not in found:
+                    found[node] = None
+                    queue.extend(node.parts)
+    return list(found)
+
+
+def describe(node: Unknown) -> str:
+    if not isinstance(node, Decision):
+        return "an expectation" if isinstance(node, Expectation) else "a function of variables"
+    if node.name is None:
+        return f"an unnamed variable of shape {node.shape}"
+    return f"the variable {node.name!r}"

@@ -1,0 +1,226 @@
+"""The problem: what users solve, evaluate and write."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from dataclasses import replace
+from typing import Any
+
+from domsip.errors import InputWarning, ModelError
+from domsip.model.algebraic import AlgebraicModel
+from domsip.model.decision import as_decision
+from domsip.model.goals import Dominance, Objective, as_dominances
+from domsip.model.lowering.lowered import Lowered, Model
+from domsip.model.stages import FirstStage, Scenario
+from domsip.model.values import NoValueError
+from domsip.program import Program
+from domsip.report.console import Console
+from domsip.report.result import Evaluation, Result
+from domsip.solve.dual_options import DualOptions
+from domsip.solve.options import Options
+from domsip.solve.solution import Progress, Solution, Status
+
+PICKLE_FORMAT = 1
+
+
+class Problem:
+    """Optimise the first stage so that the outcome of both stages dominates every benchmark."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        first: FirstStage,
+        scenarios: Scenario | Iterable[Scenario],
+        dominance: Dominance | Iterable[Dominance] | None = None,
+    ) -> None:
+        self._adopt(AlgebraicModel(objective, first, scenarios, as_dominances(dominance)))
+
+    @classmethod
+    def _of(
+        cls,
+        model: Model,
+        defaults: Options | None = None,
+        unused: Mapping[str, Sequence[str]] | None = None,
+    ) -> Problem:
+        """`unused` holds, for each method, notes on the defaults that it does not use."""
+        problem = cls.__new__(cls)
+        problem._adopt(model)
+        problem._defaults, problem._unused = defaults or Options(), unused or {}
+        return problem
+
+    def _adopt(self, model: Model) -> None:
+        self._model = model
+        self._defaults = Options()
+        self._unused: Mapping[str, Sequence[str]] = {}
+        self._lowered: Lowered | None = None
+        self._status: Status | None = None
+        self._value: float | None = None
+        with suppress(NoValueError):  # parameters may get their values later
+            self._lower()
+
+    @property
+    def status(self) -> Status | None:
+        """How the last solve ended."""
+        return self._status
+
+    @property
+    def value(self) -> float | None:
+        """The objective of the last solve."""
+        return self._value
+
+    def variables(self) -> list[Any]:
+        """The variables of both stages, those of the first stage first."""
+        return list(self._model.variables)
+
+    def solve(
+        self,
+        method: str | None = None,
+        *,
+        gap: float | None = None,
+        time_limit: float | None = None,
+        node_limit: float | None = None,
+        threads: int | None = None,
+        polish: bool = True,
+        start: Any = None,
+        comm: Any = None,
+        verbose: bool = False,
+        callback: Callable[[Progress], object] | None = None,
+        dual: DualOptions | None = None,
+    ) -> Result:
+        """Solves the problem and sets each variable's `.value`, to None if nothing was found.
+
+        None stands for the setting in the files that the problem was read from, or else for the
+        default: method "auto", a relative gap of 1e-4, no limits and all cores. `callback` is
+        given a `Progress` from time to time, and ends the run by returning True.
+        """
+        self._forget()
+        with ExitStack() as stack:
+            with _together(comm):
+                if callback is not None and not callable(callback):
+                    raise ModelError(f"callback must be a function, not {type(callback).__name__}")
+                lowered = self._lower()
+                options = self._options(
+                    method=method,
+                    gap=gap,
+                    time_limit=time_limit,
+                    node_limit=node_limit,
+                    threads=threads,
+                    polish=bool(polish),
+                    start=None if start is None else as_decision(start, lowered),
+                    dual=dual,
+                )
+                leads = getattr(comm, "rank", 0) == 0
+                for note in self._unused.get(options.method, ()) if leads else ():
+                    warnings.warn(note, InputWarning, stacklevel=2)
+                console = Console(lowered.program, options) if verbose and leads else None
+                if console is not None:
+                    callback = _both(stack.enter_context(console).update, callback)
+            solution = lowered.without_slack(_run(lowered.program, options, comm, callback))
+        result = Result(lowered.program, solution, lowered.layout)
+        self._status, self._value = result.status, result.objective
+        for variable, value in lowered.values(solution):
+            self._model.store(variable, value)
+        for average in lowered.averages:
+            average.probability = lowered.program.scenarios.probability
+        if console is not None:
+            console.summary(result)
+        return result
+
+    def evaluate(self, decision: Any, *, threads: int | None = None) -> Evaluation:
+        """Any decision's outcomes, with the best recourse, and its dominance slack.
+
+        The variables keep their values.
+        """
+        from domsip.solve.run import best_recourse
+
+        lowered = self._lower()
+        vector = as_decision(decision, lowered)
+        recourse = best_recourse(lowered.program, vector, threads)
+        return Evaluation(lowered.program, vector, recourse, lowered.layout)
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Writes the problem in the given format, or in the one that the path's ending implies."""
+        from domsip.formats.save import save
+
+        for note in save(self._program(), path, format).notes:
+            warnings.warn(note, InputWarning, stacklevel=2)
+
+    def __repr__(self) -> str:
+        try:
+            program = self._program()
+        except ModelError as error:
+            return f"Problem({error})"
+        return (
+            f"Problem(first_stage={program.first_columns}, recourse={program.second_columns}, "
+            f"scenarios={len(program.scenarios)}, benchmarks={len(program.targets)})"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "format": PICKLE_FORMAT, "_lowered": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        found = state.pop("format", None)
+        if found != PICKLE_FORMAT:
+            raise ModelError(f"this problem was pickled in format {found}, not {PICKLE_FORMAT}")
+        vars(self).update(state)
+
+    def _program(self) -> Program:
+        return self._lower().program
+
+    def _lower(self) -> Lowered:
+        lowered = self._lowered or self._model.lower()
+        if not self._model.changeable:
+            self._lowered = lowered
+        return lowered
+
+    def _options(self, **arguments: Any) -> Options:
+        given = {name: value for name, value in arguments.items() if value is not None}
+        if not isinstance(given.get("dual", self._defaults.dual), DualOptions):
+            raise ModelError(f"dual must be a ds.DualOptions, not {type(given['dual']).__name__}")
+        for limit in ("time_limit", "node_limit"):
+            if isinstance(given.get(limit), float) and given[limit] == math.inf:
+                given[limit] = None  # lifts a limit that the files set
+        options = replace(self._defaults, **given)
+        if "dual" in given and options.method != "dual":
+            raise ModelError(f"dual= is for method='dual', but the method is {options.method!r}")
+        return options
+
+    def _forget(self) -> None:
+        self._status = self._value = None
+        for variable in self._model.variables:
+            self._model.store(variable, None)
+
+
+def _run(
+    program: Program, options: Options, comm: Any, callback: Callable[[Progress], object] | None
+) -> Solution:
+    if comm is None:
+        from domsip.solve.run import solve_program
+
+        return solve_program(program, options, callback)
+    from domsip.solve.mpi import solve_on_ranks
+
+    return solve_on_ranks(program, options, comm, callback)
+
+
+def _together(comm: Any) -> AbstractContextManager[None]:
+    """A mistake on one rank must not leave the others waiting."""
+    if not hasattr(comm, "Ibarrier"):
+        return nullcontext()
+    from domsip.solve.mpi import together
+
+    return together(comm)
+
+
+def _both(
+    show: Callable[[Progress], None], callback: Callable[[Progress], object] | None
+) -> Callable[[Progress], object]:
+    def watch(progress: Progress) -> object:
+        show(progress)
+        return callback is not None and callback(progress)
+
+    return watch

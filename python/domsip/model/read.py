@@ -1,0 +1,80 @@
+"""Problems from files."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from domsip.errors import InputWarning
+from domsip.model.benchmark import Benchmark
+from domsip.model.goals import Dominance
+from domsip.model.leaves import Variable
+from domsip.model.lowering.lowered import Lowered, Seat
+from domsip.model.problem import Problem
+from domsip.program import Floats, Program
+from domsip.report.layout import column_layout
+from domsip.solve.options import METHODS
+
+if TYPE_CHECKING:
+    from domsip.formats.source import Source
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    benchmark: Benchmark | str | os.PathLike[str] | None = None,
+    order: int | None = None,
+    expected_cost: bool = False,
+) -> Problem:
+    """Reads the files of ddsip.vSD, SMPS or ddsip. Their settings become defaults of `solve`.
+
+    `benchmark` and `order` override the files. With a benchmark the objective is the files' own,
+    or the first-stage cost where they have none, unless `expected_cost` is set.
+    """
+    from domsip.formats.load import load
+    from domsip.solve.settings import inapplicable, options_from
+
+    if isinstance(benchmark, Benchmark):
+        source = load(path, expected_cost=expected_cost)
+        source = _with_benchmark(source, benchmark, order, expected_cost)
+    else:
+        source = load(path, benchmark=benchmark, order=order, expected_cost=expected_cost)
+    for note in source.notes:
+        warnings.warn(note, InputWarning, stacklevel=2)
+    unused = {method: inapplicable(source, method) for method in METHODS}
+    return Problem._of(FileModel(source.program), options_from(source), unused)
+
+
+class FileModel:
+    """A finished program, with one scalar variable for each column."""
+
+    changeable = False
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self.variables = [Variable(name=name) for name in program.column_names]
+
+    def lower(self) -> Lowered:
+        pairs = zip(self.variables, column_layout(self._program), strict=True)
+        return Lowered(self._program, [Seat(*pair) for pair in pairs])
+
+    def store(self, variable: Variable, value: Floats | None) -> None:
+        variable._store(value)
+
+
+def _with_benchmark(
+    source: Source, benchmark: Benchmark, order: int | None, expected_cost: bool
+) -> Source:
+    from domsip.formats.goal import first_stage_cost
+
+    program = source.program
+    if order is None:
+        order = program.targets[0].order if program.targets else 2
+    if not program.targets and not expected_cost:
+        cost, offset = first_stage_cost(program)
+        program = replace(program, objective=cost, objective_offset=offset, expectation_weight=0.0)
+    target = Dominance(benchmark, order)._target(program.outcome_sign)
+    # Starting multipliers belong to the points of the benchmark in the files.
+    return replace(source, program=replace(program, targets=(target,)), multipliers=None)

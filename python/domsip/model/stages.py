@@ -1,0 +1,159 @@
+"""The two stages. Each checks itself, so that a mistake is raised on the line that made it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from domsip.errors import ModelError
+from domsip.model import nodes
+from domsip.model.arrays import as_floats, as_probability
+from domsip.model.constraint import EXPECTATION_OUTSIDE_OBJECTIVE, Constraints, as_constraints
+from domsip.model.convexity import require_convex
+from domsip.model.expression import Expression, as_scalar
+from domsip.model.leaves import Variable
+from domsip.model.terms import Terms, common_count
+from domsip.model.values import Values
+from domsip.program import Floats
+
+
+class _Stage:
+    def __init__(self, cost: Any, profit: Any, constraints: Constraints) -> None:
+        if cost is not None and profit is not None:
+            raise ModelError("give a cost or a profit, not both: subtract the one from the other")
+        # 1 for a cost, -1 for a profit, and 0 where either would do.
+        self._sign = -1 if profit is not None else int(cost is not None)
+        if profit is None:
+            self._cost = as_scalar(0 if cost is None else cost, "a cost")
+        else:
+            self._cost = -as_scalar(profit, "a profit")
+        self._constraints = as_constraints(constraints)
+        if any(isinstance(node, nodes.Expectation) for node in self._cost._terms.unknowns()):
+            raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
+        self._check_cost(None)
+
+    @property
+    def cost(self) -> Expression:
+        """The cost, or the negated profit."""
+        return self._cost
+
+    @property
+    def profit(self) -> Expression:
+        """The profit, or the negated cost."""
+        return -self._cost
+
+    @property
+    def constraints(self) -> tuple[Any, ...]:
+        return self._constraints
+
+    def _check_cost(self, values: Values | None) -> None:
+        demand = "a profit must be concave" if self._sign < 0 else "a cost must be convex"
+        require_convex(self._cost._terms, demand, values)
+
+    def _roots(self) -> list[Terms]:
+        return [self._cost._terms, *(constraint._difference for constraint in self._constraints)]
+
+
+class FirstStage(_Stage):
+    """What is decided before the scenario is known, at what cost and under which constraints."""
+
+    def __init__(
+        self,
+        variables: Variable | Iterable[Variable],
+        cost: Any = None,
+        constraints: Constraints = None,
+        *,
+        profit: Any = None,
+    ) -> None:
+        super().__init__(cost, profit, constraints)
+        self._variables = tuple({id(v): v for v in _listed_variables(variables)}.values())
+        for variable in self._variables:
+            if variable._node.scenarios is not None:
+                raise ModelError(
+                    f"{nodes.describe(variable._node)} is of the first stage, so its bounds "
+                    "cannot be Uncertain: write them as constraints of the Scenario"
+                )
+        own = {variable._node for variable in self._variables}
+        roots = self._roots()
+        if _flaw(roots, own) is not None:
+            number, flaw = next((n, f) for n, root in enumerate(roots) if (f := _flaw([root], own)))
+            place = f"constraint {number - 1}" if number else "profit" if self._sign < 0 else "cost"
+            raise ModelError(f"the first stage's {place} holds {flaw}, or move it to the Scenario")
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self._variables
+
+    def __repr__(self) -> str:
+        return f"FirstStage({len(self._variables)} variables, {len(self._constraints)} constraints)"
+
+
+class Scenario(_Stage):
+    """The reaction to what came true: one scenario, or with `Uncertain` data all of them.
+
+    Every variable in it that the first stage does not list is recourse, one copy a scenario.
+    """
+
+    def __init__(
+        self,
+        cost: Any = None,
+        constraints: Constraints = None,
+        probability: Any = None,
+        *,
+        profit: Any = None,
+        name: str | Sequence[str] | None = None,
+    ) -> None:
+        super().__init__(cost, profit, constraints)
+        self._count = common_count(root.scenarios for root in self._roots())
+        self._probability = None if probability is None else self._weights(probability)
+        self._names = None if name is None else as_names(name, self._count or 1)
+
+    def _weights(self, probability: Any) -> Floats:
+        weights = as_floats(probability, "probabilities", finite=True)
+        if self._count is not None:
+            return as_probability(weights if weights.ndim else [weights] * self._count, self._count)
+        if weights.size != 1:
+            raise ModelError(
+                f"there are {weights.size} probabilities, but no Uncertain data in the cost or the "
+                "constraints, so this is one scenario"
+            )
+        if not 0 <= weights.item() <= 1:
+            raise ModelError(f"a probability must be from 0 to 1, not {weights.item():g}")
+        return weights.ravel()
+
+    def __repr__(self) -> str:
+        count = "" if self._count is None else f"{self._count} scenarios, "
+        return f"Scenario({count}{len(self._constraints)} constraints)"
+
+
+def as_names(name: str | Iterable[object], count: int) -> list[str]:
+    names = [str(name)] if isinstance(name, str) or not np.iterable(name) else list(map(str, name))
+    if len(names) != count:
+        raise ModelError(f"there are {count} scenarios but {len(names)} names")
+    return names
+
+
+def _listed_variables(variables: Any) -> list[Variable]:
+    if isinstance(variables, Variable):
+        return [variables]
+    if isinstance(variables, Expression | str) or not isinstance(variables, Iterable):
+        raise ModelError(
+            f"FirstStage takes a list of whole Variables first, but was given {variables!r}"
+        )
+    items = variables.values() if isinstance(variables, dict) else variables
+    return [variable for item in items for variable in _listed_variables(item)]
+
+
+def _flaw(roots: list[Terms], own: set[nodes.Decision]) -> str | None:
+    """What in these expressions is not known, or not decided, in the first stage."""
+    for node in nodes.walk(roots):
+        if isinstance(node, nodes.Decision) and node not in own:
+            return (
+                f"{nodes.describe(node)}, which is recourse: list it among the first stage's "
+                "variables"
+            )
+    if any(root.scenarios is not None for root in roots):
+        return "Uncertain data, which are not known yet: take their ds.expectation"
+    return None

@@ -1,0 +1,165 @@
+"""Numerical values of terms, for all scenarios at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from domsip.errors import ModelError
+from domsip.model import nodes
+from domsip.model.terms import COLUMN, POSITION, ROW, SOURCE, Indices, Terms, common_count, groups
+from domsip.program import Floats
+
+
+class NoValueError(ModelError):
+    """A parameter, a variable or a mean has no value yet."""
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """For each term `scale * samples[place]`, or `scale` alone where its place is -1."""
+
+    scale: Floats
+    place: Indices
+    samples: Floats  # (any, scenarios)
+
+    def add_up(self, rows: Indices, size: int) -> tuple[Floats, Indices, Floats]:
+        """Sums by row: the part that is fixed, the rows that vary, and their whole samples."""
+        varies = self.place >= 0
+        fixed = np.bincount(rows[~varies], self.scale[~varies], size).astype(float)
+        if not varies.any():
+            return fixed, rows[:0], self.samples[:0]
+        varying, row = np.unique(rows[varies], return_inverse=True)
+        shape = len(varying), len(self.samples)
+        mixture = csr_array((self.scale[varies], (row, self.place[varies])), shape=shape)
+        samples = mixture @ self.samples
+        samples += fixed[varying, None]
+        return fixed, varying, samples
+
+    def times(self, other: Factors) -> Factors:
+        scale = self.scale * other.scale
+        if not len(self.samples) or not len(other.samples):
+            varying = self if len(self.samples) else other
+            return Factors(scale, varying.place, varying.samples)
+        common_count((self.samples.shape[1], other.samples.shape[1]))
+        samples = np.ones((len(scale), self.samples.shape[1]))
+        for factor in (self, other):
+            varies = factor.place >= 0
+            samples[varies] *= factor.samples[factor.place[varies]]
+        return Factors(scale, np.arange(len(scale)), samples)
+
+
+class Values:
+    """One evaluation. A value is (size,), or (size, scenarios) if it depends on the scenario."""
+
+    def __init__(
+        self, probability: Floats | None = None, known: Mapping[nodes.Node, Floats] | None = None
+    ) -> None:
+        self._probability = probability
+        self._known = dict(known or {})
+
+    def of(self, terms: Terms) -> Floats:
+        factors = self.coefficients(terms)
+        if not terms.is_data():
+            unknowns = [unknown for unknown, _ in terms.sources]
+            factors = factors.times(
+                self._gather(unknowns, terms.index[SOURCE], terms.index[COLUMN])
+            )
+        fixed, varying, samples = factors.add_up(terms.index[ROW], terms.size)
+        scenarios = samples.shape[1] or terms.scenarios
+        if scenarios is None:
+            return fixed
+        if len(varying) == terms.size > 0:
+            return samples
+        values = np.repeat(fixed[:, None], scenarios, axis=1)
+        values[varying] = samples.reshape(len(varying), scenarios)
+        return values
+
+    def aligned(self, parts: Sequence[Terms]) -> list[Floats]:
+        """The values of the parts, fit to broadcast against each other."""
+        values = [self.of(part) for part in parts]
+        if all(value.ndim == 1 for value in values):
+            return values
+        return [value[:, None] if value.ndim == 1 else value for value in values]
+
+    def coefficients(self, terms: Terms) -> Factors:
+        """What multiplies the unknown of each term."""
+        data = [data for _, data in terms.sources]
+        factors = self._gather(data, terms.index[SOURCE], terms.index[POSITION])
+        return Factors(factors.scale * terms.weight, factors.place, factors.samples)
+
+    def of_node(self, node: nodes.Node) -> Floats:
+        stack = [node]  # not recursion: a stock balance may nest one maximum for every period
+        while stack:
+            top = stack[-1]
+            parts = top.parts if isinstance(top, nodes.Helper | nodes.Derived) else ()
+            needed = [n for p in parts for s in p.sources for n in s if n and n not in self._known]
+            stack.extend(needed)
+            if not needed and stack.pop() not in self._known:
+                self._known[top] = self._compute(top)
+        return self._known[node]
+
+    def _gather(
+        self, table: Sequence[nodes.Node | None], source: Indices, entry: Indices
+    ) -> Factors:
+        scale = np.ones(len(source))
+        place = np.full(len(source), -1, dtype=np.intp)
+        blocks: list[Floats] = []
+        placed = 0
+        for number, terms in groups(source) if any(table) else ():
+            node = table[number]
+            if node is None:
+                continue
+            value = self.of_node(node)
+            if value.ndim == 1:
+                scale[terms] = value[entry[terms]]
+                continue
+            used, position = np.unique(entry[terms], return_inverse=True)
+            place[terms] = placed + position
+            blocks.append(value if len(used) == len(value) else value[used])
+            placed += len(used)
+        if not blocks:
+            return Factors(scale, place, np.zeros((0, 0)))
+        common_count(block.shape[1] for block in blocks)
+        return Factors(scale, place, blocks[0] if len(blocks) == 1 else np.concatenate(blocks))
+
+    def _compute(self, node: nodes.Node) -> Floats:
+        match node:
+            case nodes.Samples():
+                return node.values
+            case nodes.Setting(value=None):
+                name = "a Parameter" if node.name is None else f"the Parameter {node.name!r}"
+                raise NoValueError(f"{name} has no value: set its .value before solving")
+            case nodes.Setting(value=np.ndarray() as value):
+                return value.ravel()
+            case nodes.Decision(value=np.ndarray() as value):
+                per_scenario = value.ndim > len(node.shape)
+                return value.reshape(len(value), node.size).T if per_scenario else value.ravel()
+            case nodes.Derived():
+                with np.errstate(all="ignore"):  # lowering reports what is not finite
+                    return node.function(*self.aligned(node.parts))
+            case nodes.Maximum():
+                return reduce(np.maximum, self.aligned(node.parts))
+            case nodes.RunningSum():
+                return node.add_up(self.of(node.parts[0]), node.stride)
+            case nodes.Mean() | nodes.Expectation():
+                known = node.probability if self._probability is None else self._probability
+                if known is not None:
+                    return self._mean(node.parts, known)
+        raise NoValueError("the value is not known before the problem is solved")
+
+    def _mean(self, parts: Sequence[Terms], probability: Floats) -> Floats:
+        possible = np.flatnonzero(probability)  # the others may have no recourse, and so NaN
+        if len(parts) > 1:
+            values = ((self.of(parts[s]), s) for s in possible.tolist())
+            own = [value if value.ndim == 1 else value[:, s] for value, s in values]
+            return probability[possible] @ np.array(own)
+        value = self.of(parts[0])
+        if value.ndim == 1:
+            return value
+        common_count((value.shape[1], len(probability)))
+        return value[:, possible] @ probability[possible]
