@@ -15,9 +15,16 @@ from domsip.program import Floats
 
 _Row = tuple[int, list[str]]
 
+_SAMPLE = 50
 _PLAIN = re.compile(r"(?:[^\S\n]*+(?:\S++[^\S\n]++\S++[^\S\n]*+)?+(?:\n|\Z))*+")
-_STARTS_A_NUMBER = re.compile(r"""["'\s]*+[-+\u2212(]?[$€£]?\s?[.,]?\d""")
+# A spreadsheet's #N/A or #DIV/0! is a broken value, not a comment.
+_COMMENT = re.compile(r"\*.*|#(?<!\S#)(?!N/A|[A-Z/0]{3,6}[!?]).*")
+_NUMERAL = re.compile(r"[-+\u2212.\d][-+.,'\u2019\deEdD \u00a0\u202f]*[.\d%]|\d")
 _PROBABILITY = re.compile(r"prob|weight|wahrsch|likel|^pr?$|^p[_(\[ ]", re.IGNORECASE)
+_VALUE = re.compile(r"value|cost|profit|outcome|return|loss|bench|wert|kosten|^d$", re.IGNORECASE)
+_PROBABILITY_CELL = re.compile(
+    r"^(?:[01]|n/?a|null|-+)$|^#|(?<!\d)0?[.,]\d|\d\s?%|\de-\d", re.IGNORECASE
+)
 _GROUPED = {
     ".": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?:[,' \u00a0\u202f\u2019]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?:[.' \u00a0\u202f\u2019]\d{3})+(?:,\d*)?"),
@@ -56,67 +63,90 @@ def read_benchmark(path: PathLike) -> BenchmarkFile:
 def _read_table(file: TextFile) -> tuple[Floats, list[int]]:
     lines = [
         (line, text)
-        for line, text in _uncommented(file).lines()
+        for line, text in TextFile(file.path, _COMMENT.sub("", file.text)).lines()
         if text.strip(" \t,;|\"'\u00a0")  # spreadsheets write empty rows as separators
     ]
-    sample = next((text for _, text in reversed(lines) if re.search(r"\d", text)), "")
-    delimiter = _delimiter(sample)
-    rows = [(line, _cells(file, line, text, delimiter)) for line, text in lines]
-    first = next((at for at, (_, cells) in enumerate(rows) if _is_data(cells)), None)
-    if first is None:
-        raise file.error(
-            file.last_line, "no benchmark: expected lines of a probability and a value"
-        )
-    header, rows = rows[first - 1][1] if first else [], rows[first:]
-    if len(rows[0][1]) == 1 and len(header) != 2:
-        raise file.error(rows[0][0], "one column, where two are needed: probability and value")
+    delimiter = _delimiter(file, lines[-_SAMPLE:])
+    header, rows = _split_heading([(at, _cells(file, at, text, delimiter)) for at, text in lines])
+    if not rows:
+        cause = "no benchmark: expected lines of a probability and a value"
+        raise file.error(file.last_line, cause)
+    rows = _named_columns(header, rows) or [(line, _filled(cells)) for line, cells in rows]
     for line, cells in rows:
         if len(cells) != 2:
-            hint = "; with decimal commas, separate by semicolons" if delimiter == "," else ""
             cause = f"{counted(len(cells), 'column')}, not 2 (probability and value)"
-            raise file.error(line, cause + (hint if len(cells) > 2 else ""))
+            if delimiter == "," and len(cells) > 2:
+                cause += "; with decimal commas, separate by semicolons"
+            raise file.error(line, cause)
     mark = _decimal_mark(file, rows, delimiter)
     table = np.array([[_number(file, line, cell, mark) for cell in cells] for line, cells in rows])
-    if [bool(_PROBABILITY.search(name)) for name in header] == [False, True]:
-        table = table[:, ::-1]
     return table, [line for line, _ in rows]
 
 
-def _uncommented(file: TextFile) -> TextFile:
-    """A spreadsheet's `#N/A` is a broken value, not a comment."""
-    return TextFile(file.path, re.sub(r"(?m)^[ \t]*#.*|\*.*|[ \t]#(?![A-Z]).*", "", file.text))
+def _delimiter(file: TextFile, sample: list[tuple[int, str]]) -> str | None:
+    """The one that finds two numbers in most lines; None for white space, as in `0,5 10,2`."""
 
+    def fit(delimiter: str | None) -> tuple[int, bool]:
+        rows = [_cells(file, line, text, delimiter) for line, text in sample]
+        return sum(sum(map(_is_numeral, cells)) >= 2 for cells in rows), len(rows[-1]) > 1
 
-def _delimiter(text: str) -> str | None:
-    """None for white space, as in `0,5 10,2`."""
-    bare = re.sub(r'"[^"]*"', "0", text).strip()
-    for delimiter in ";|":
-        if delimiter in bare:
-            return delimiter
-    if "," in bare and (len(bare.split()) == 1 or re.search(r",\s|\s,", bare)):
-        return ","
-    return "\t" if bare.count("\t") == 1 and len(bare.split()) > 2 else None
+    return max((";", "|", "\t", None, ","), key=fit) if sample else None
 
 
 def _cells(file: TextFile, line: int, text: str, delimiter: str | None) -> list[str]:
-    if delimiter is None and '"' not in text:
-        tabbed = "\t" in text and not _STARTS_A_NUMBER.match(text)
-        cells = text.split("\t" if tabbed else None)
-    else:
-        text = text.strip() if delimiter else text.strip().replace("\t", " ")
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter or " ", skipinitialspace=True))
-        except csv.Error as error:
-            raise file.error(line, f"broken CSV: {error}") from None
-    return [cell.strip() for cell in cells if cell.strip()]
+    if '"' not in text:
+        return [cell.strip() for cell in text.split(delimiter)]
+    text = text if delimiter else text.strip().replace("\t", " ")
+    try:
+        cells = next(csv.reader([text], delimiter=delimiter or " ", skipinitialspace=True))
+    except csv.Error as error:
+        raise file.error(line, f"broken CSV: {error}") from None
+    return [cell.strip() for cell in cells]
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell]
+
+
+def _is_numeral(cell: str) -> bool:
+    return _NUMERAL.fullmatch(cell) is not None or to_float(cell) is not None
+
+
+def _split_heading(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+    """The header that names a column of probabilities, if there is one, and the rows of data."""
+    header: list[str] = []
+    for at, (_, cells) in enumerate(rows):
+        filled = _filled(cells)
+        if _is_data(filled) or (header and any(map(_is_numeral, filled))):
+            return header, rows[at:]
+        if len(filled) > 1 and sum(bool(_PROBABILITY.search(cell)) for cell in filled) == 1:
+            header = cells
+    return header, []
 
 
 def _is_data(cells: list[str]) -> bool:
-    """Titles and headers hold words; a first line with one broken number is still data."""
-    numeric = [bool(_STARTS_A_NUMBER.match(cell)) or to_float(cell) is not None for cell in cells]
-    if len(cells) == 2 and numeric == [True, False]:
-        return 0 <= (to_float(cells[0].replace(",", ".")) or 0) <= 1 and " " not in cells[0]
-    return any(numeric) and all(numeric) and not re.search(r"[^\W\d]{4}|\d-\d+-", cells[0])
+    """A title may hold a year, but a first line with one broken number is still data."""
+    numerals = [_is_numeral(cell) for cell in cells]
+    if len(cells) == 2 and numerals[0] != numerals[1]:
+        return _PROBABILITY_CELL.search(cells[0]) is not None
+    return all(numerals) and not (
+        len(cells) == 1 and re.fullmatch(r"(19|20)\d\d(-\d\d)*", cells[0])
+    )
+
+
+def _named_columns(header: list[str], rows: list[_Row]) -> list[_Row] | None:
+    """Under a header the columns may be in any order, among row numbers, labels and remarks."""
+    if any(len(cells) != len(header) for _, cells in rows):
+        return None
+    chance = next(at for at, name in enumerate(header) if _PROBABILITY.search(name))
+    others = [at for at, cell in enumerate(rows[0][1]) if at != chance and _is_numeral(cell)]
+    if len(others) > 1:
+        others = [at for at in others if _VALUE.search(header[at])]
+    if len(header) == 2:
+        others = [1 - chance]
+    if len(others) != 1:
+        return None
+    return [(line, [cells[chance], cells[others[0]]]) for line, cells in rows]
 
 
 def _decimal_mark(file: TextFile, rows: list[_Row], delimiter: str | None) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from domsip.formats.equivalent_reader import REMARK
 from domsip.formats.linear import LinearModel
 from domsip.program import Floats, Program
 from domsip.solve.extensive import extensive_form
@@ -32,6 +33,7 @@ def equivalent_model(program: Program, fixed: Floats | None = None) -> LinearMod
         ),
         offset=sign * form.offset,
         maximize=sign < 0,
+        remark=f"{REMARK}{first}",
     )
 
 

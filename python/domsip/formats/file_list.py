@@ -43,7 +43,10 @@ class FileList:
             raise self._file.error(self._file.last_line, f"the list ends before the {ROLES[role]}")
         line, name = self._names.popleft()
         if not is_file(locate(self._file.path.parent, name)):
-            raise self._file.error(line, f"no such file: {quoted(name)} (the {ROLES[role]})")
+            cause = f"no such file: {quoted(name)} (the {ROLES[role]})"
+            if role == "specification":
+                cause += f"; {self._file.path.name} is read as a list of file names, like files2sip"
+            raise self._file.error(line, cause)
         return name
 
     def notes(self) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ class LinearModel:
     offset: float = 0.0
     maximize: bool = False
     objective_name: str = "obj"
+    remark: str = ""  # a comment for the head of a file
     # The side of each row that its right-hand side stands for: L, G or E. Scenario files change
     # that side, and a range moves with it. None: the bounds decide.
     senses: str | None = None

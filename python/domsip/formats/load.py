@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from domsip.errors import InputError
+from domsip.formats.equivalent_reader import read_equivalent
 from domsip.formats.file_list import FileList
 from domsip.formats.goal import Goal
 from domsip.formats.legacy import Ask, read_legacy
@@ -26,7 +27,7 @@ def load(
     order: int | None = None,
     expected_cost: bool = False,
 ) -> Source:
-    """Reads a file list or the folder that holds one, or an SMPS file or stem.
+    """Reads a file list or its folder, an SMPS file or stem, or an equivalent that we wrote.
 
     `benchmark` and `order` override the files. With a benchmark the objective is the files' own
     (ddsip.vSD) or the first-stage cost (SMPS, ddsip), unless `expected_cost` is set.
@@ -34,6 +35,9 @@ def load(
     goal, path = Goal(benchmark, order, expected_cost), Path(path)
     if os.path.isdir(path):  # noqa: PTH112 (false, not an error, for a name that is too long)
         path = _problem_in(path)
+    is_model = unpacked_suffix(path) in (".mps", ".lp") and is_file(path)
+    if is_model and (equivalent := read_equivalent(path, goal)):
+        return equivalent
     if files := find_smps(path):
         return read_smps(files, goal)
     names = FileList(read_text(path))

@@ -16,7 +16,8 @@ _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
 
 def lp_text(model: LinearModel) -> Iterator[str]:
     columns = lp_names(model.column_names)
-    yield f"\\ {STAMP}\n{'Maximize' if model.maximize else 'Minimize'}\n"
+    yield from (f"\\ {comment}\n" for comment in (STAMP, model.remark) if comment)
+    yield "Maximize\n" if model.maximize else "Minimize\n"
     # Zeros too: a reader orders the columns as it meets them.
     terms = [_term(value, name) for value, name in zip(spell_all(model.cost), columns, strict=True)]
     constant = [_term(spell(model.offset), "").rstrip()] if model.offset else []

@@ -18,7 +18,8 @@ Splitter = Callable[[str], list[str]]
 _T = TypeVar("_T")
 
 _OBJECTIVE, _FREE = -1, -2
-_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47))
+_LAST_FIELD = 49
 _GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 _SENSES = dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True) | dict.fromkeys(
     ("MIN", "MINIMIZE", "MINIMISE"), False
@@ -41,7 +42,8 @@ def fixed_fields(line: str) -> list[str]:
     """The fields of a line by their columns, where names may hold spaces; else its words."""
     if "\t" in line or any(line[gap : gap + 1].strip() for gap in _GAPS):
         return line.split()
-    return [field for start, end in _FIELDS if (field := line[start:end].strip())]
+    fields = [field for start, end in _FIELDS if (field := line[start:end].strip())]
+    return fields + line[_LAST_FIELD:].split()[:1]
 
 
 def free_or_fixed(read: Callable[[Splitter], _T]) -> _T:

@@ -22,7 +22,8 @@ def fields(kind: str, first: str, second: str, value: str = "") -> str:
 def mps_text(model: LinearModel) -> Iterator[str]:
     rows, columns = mps_names(model.row_names), mps_names(model.column_names)
     senses = [model.sense(row) for row in range(len(rows))]
-    yield f"* {STAMP}\nNAME          domsip\n"
+    yield from (f"* {comment}\n" for comment in (STAMP, model.remark) if comment)
+    yield "NAME          domsip\n"
     if model.maximize:
         yield "OBJSENSE\n    MAX\n"
     yield f"ROWS\n N  {OBJECTIVE}\n"

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_LONGEST = 200  # CPLEX reads 255 characters; the rest is room for endings
+_LONGEST = 200  # bytes: solvers read 255, and the rest is room for endings
 _MPS_FORBIDDEN = re.compile(r"""[\s\x00-\x1f\x7f-\x9f\u200b\ufeff\ud800-\udfff'"]|^[*$#]""")
 _LP_FORBIDDEN = re.compile(r"[^A-Za-z0-9_(),.#@!%&?{}|~]")
 _LP_NUMBER_LIKE = re.compile(r"[\d.,]|[eE][\d.eE]|[eE]$|inf|nan", re.IGNORECASE)
@@ -27,26 +27,30 @@ _LP_WORDS = frozenset(
 
 def mps_names(names: Iterable[str], ending: str = "") -> list[str]:
     """Distinct names for MPS and SMPS, all of which end in `ending`."""
-    cleaned = (_MPS_FORBIDDEN.sub("_", name)[:_LONGEST] or "_" for name in names)
-    return distinct(
+    cleaned = (_shortened(_MPS_FORBIDDEN.sub("_", name)) or "_" for name in names)
+    return _distinct(
         (name + "_" if name.upper() in _MPS_WORDS else name for name in cleaned), ending
     )
 
 
 def lp_names(names: Iterable[str]) -> list[str]:
-    return distinct(map(_lp_name, names))
+    return _distinct(map(_lp_name, names))
 
 
 def _lp_name(name: str) -> str:
     if not name.isascii():
         letters = unicodedata.normalize("NFKD", name)
         name = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    name = _LP_FORBIDDEN.sub("_", name.translate(_BRACKETS))[:_LONGEST]
+    name = _shortened(_LP_FORBIDDEN.sub("_", name.translate(_BRACKETS)))
     taken = not name or name.upper() in _LP_WORDS or _LP_NUMBER_LIKE.match(name)
     return "_" + name if taken else name
 
 
-def distinct(names: Iterable[str], ending: str = "") -> list[str]:
+def _shortened(name: str) -> str:
+    return name.encode()[:_LONGEST].decode(errors="ignore")
+
+
+def _distinct(names: Iterable[str], ending: str = "") -> list[str]:
     """Numbers the repeats. The first to bear a name keeps it."""
     wanted = list(names)
     taken = {name + ending for name in wanted}

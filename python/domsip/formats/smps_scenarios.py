@@ -59,7 +59,7 @@ class RandomTable:
         entries, values, blame = self._select("rhs", skip=ranged)
         changes.add_rhs(self.model, [entry.row for entry in entries], values, blame)
         for kind, slot, sign in (("lower", Slot.COLUMN_LOWER, 1), ("upper", Slot.COLUMN_UPPER, -1)):
-            entries, values, blame = self._select(kind, "fixed")
+            entries, values, blame = self._select(kind)
             if (reached := np.argwhere(sign * values >= INFINITE)).size:
                 scenario, entry = reached[0].tolist()
                 raise blame(scenario, entry, "a column would have to reach an infinite bound")
@@ -134,14 +134,13 @@ class RandomTable:
     def _check_distinct(self) -> None:
         seen = set()
         for entry, line in zip(self.entries, self.lines, strict=True):
-            for kind in ("lower", "upper") if entry.kind == "fixed" else (entry.kind,):
-                if (place := entry._replace(kind=kind)) in seen:
-                    raise self.file.error(line, "this entry is already random in another section")
-                seen.add(place)
+            if entry in seen:
+                raise self.file.error(line, "this entry is already random in another section")
+            seen.add(entry)
 
     def _check_stages(self, first_column: Bools, first_row: Bools) -> None:
         for at, (kind, row, column) in enumerate(self.entries):
-            if kind in ("lower", "upper", "fixed") and first_column[column]:
+            if kind in ("lower", "upper") and first_column[column]:
                 what = (
                     f"a bound of the first-stage column {quoted(self.model.column_names[column])}"
                 )
@@ -151,10 +150,10 @@ class RandomTable:
                 continue
             raise self.file.error(self.lines[at], f"{what} cannot be random")
 
-    def _select(self, *kinds: str, skip: Sequence[int] = ()) -> tuple[list[Entry], Floats, Blame]:
+    def _select(self, kind: str, skip: Sequence[int] = ()) -> tuple[list[Entry], Floats, Blame]:
         skipped = set(skip)
         chosen = [
-            at for at, e in enumerate(self.entries) if e.kind in kinds and e.row not in skipped
+            at for at, e in enumerate(self.entries) if e.kind == kind and e.row not in skipped
         ]
 
         def blame(scenario: int, entry: int, cause: str) -> InputError:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,13 +16,19 @@ from domsip.formats.text import TextFile, quoted
 _SECTIONS = ("SCENARIOS", "INDEP", "BLOCKS")
 _REFUSED = ("NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD")
 _MODES = ("REPLACE", "ADD", "MULTIPLY")
-_BOUNDS = {"UP": "upper", "UI": "upper", "LO": "lower", "LI": "lower", "FX": "fixed"}
+_BOUNDS = {
+    "UP": ["upper"],
+    "UI": ["upper"],
+    "LO": ["lower"],
+    "LI": ["lower"],
+    "FX": ["lower", "upper"],
+}
 
 
 class Entry(NamedTuple):
     """A place in the core."""
 
-    kind: str  # matrix, cost, constant, rhs, range, lower, upper, or fixed (both bounds)
+    kind: str  # matrix, cost, constant, rhs, range, lower or upper
     row: int = -1
     column: int = -1
 
@@ -43,6 +48,7 @@ class Factor:
     values: array[float] = field(default_factory=lambda: array("d"))
     value_lines: array[int] = field(default_factory=lambda: array("i"))
     entries: dict[Entry, int] = field(default_factory=dict)
+    known: dict[tuple[str, str], int] = field(default_factory=dict)  # places by their spelling
 
     def add_outcome(self, line: int, weight: float, parent: int) -> None:
         self.weights.append(weight)
@@ -54,6 +60,19 @@ class Factor:
         self.places.append(self.entries.setdefault(entry, len(self.entries)))
         self.values.append(value)
         self.value_lines.append(line)
+
+    def add_known(self, line: int, column: str, row: str, word: str) -> bool:
+        """The short way for nearly every line of a large file: a plain value for a known entry."""
+        try:
+            place, value = self.known[column, row], float(word)
+        except (KeyError, ValueError):
+            return False
+        if value != value or "_" in word:
+            return False
+        self.places.append(place)
+        self.values.append(value)
+        self.value_lines.append(line)
+        return True
 
 
 def read_stoch(file: TextFile, model: ModelFile, split: Splitter) -> list[Factor]:
@@ -68,15 +87,12 @@ class _Reader:
         self.open: Factor | None = None
         self.scenarios: dict[str, int] = {}
         self.periods: set[str] = set()
-        self.known: dict[tuple[str, str], Entry] = {}
 
     def read(self, split: Splitter) -> list[Factor]:
-        known = self.known
         for line, words, indented in records(self.file, split):
-            # Nearly every line of a large file is one more value for an entry seen before.
-            if len(words) == 3 and self.open and (entry := known.get((words[0], words[1]))):
-                self.open.add_value(line, entry, self._value(line, words[2]))
-            elif self._is_heading(words, indented):
+            if self.open and len(words) == 3 and self.open.add_known(line, *words):
+                continue
+            if self._is_heading(words, indented):
                 self._heading(line, [word.upper() for word in words])
             elif self.section == "INDEP":
                 self._independent(line, words)
@@ -85,6 +101,8 @@ class _Reader:
             elif self.open:
                 for entry, value in self._values(line, words):
                     self.open.add_value(line, entry, value)
+                if len(words) == 3 and not self._is_bound(words):
+                    self.open.known[words[0], words[1]] = self.open.places[-1]
             else:
                 wanted = {"SCENARIOS": "SC", "BLOCKS": "BL"}.get(self.section)
                 wanted = wanted or "SCENARIOS, INDEP or BLOCKS"
@@ -164,9 +182,11 @@ class _Reader:
             cause = "a line of INDEP must hold a column, a row, a value, a period and a probability"
             raise self.file.error(line, cause)
         self._period(line, words[named + 1 : -1])
-        for entry, value in self._values(line, words[: named + 1]):
-            factor = self._factor(line, entry, quoted(" ".join(words[:named])))
-            factor.add_outcome(line, number(self.file, line, words[-1]), -1)
+        values = self._values(line, words[: named + 1])
+        entries = tuple(entry for entry, _ in values)
+        factor = self._factor(line, entries, quoted(" ".join(words[:named])))
+        factor.add_outcome(line, number(self.file, line, words[-1]), -1)
+        for entry, value in values:
             factor.add_value(line, entry, value)
 
     def _period(self, line: int, names: list[str]) -> None:
@@ -186,22 +206,17 @@ class _Reader:
             kind, column = words[0].upper(), self.model.column_index[words[-2]]
             if kind in ("UI", "LI") and not self.model.integer[column]:
                 raise self.file.error(line, "a scenario cannot make a column integer")
-            return [(Entry(_BOUNDS[kind], column=column), self._value(line, words[-1]))]
+            value = number(self.file, line, words[-1], infinite=True)
+            return [(Entry(side, column=column), value) for side in _BOUNDS[kind]]
         if len(words) not in (3, 5):
             cause = (
                 "expected a column, a row and a value; or UP, LO or FX, a name, a column and one"
             )
             raise self.file.error(line, cause)
         return [
-            (self._entry(line, words[0], row), self._value(line, value))
+            (self._entry(line, words[0], row), number(self.file, line, value, infinite=True))
             for row, value in zip(words[1::2], words[2::2], strict=True)
         ]
-
-    def _value(self, line: int, word: str) -> float:
-        value = to_float(word)
-        if value is None or math.isnan(value):
-            return number(self.file, line, word)
-        return value
 
     def _entry(self, line: int, name: str, row_name: str) -> Entry:
         model = self.model
@@ -211,14 +226,11 @@ class _Reader:
             raise self.file.error(line, f"the core has no {what} {quoted(row_name)}")
         upper = name.upper()
         if column is not None:
-            entry = Entry("matrix" if row >= 0 else "cost", row, column)
-        elif row >= 0 and name == model.range_name != model.rhs_name:
-            entry = Entry("range", row)
-        elif upper == model.rhs_name.upper() or upper.startswith(("RHS", "RIGHT")):
-            entry = Entry("rhs" if row >= 0 else "constant", row)
-        elif row >= 0 and upper.startswith(("RANGE", "RNG")):
-            entry = Entry("range", row)
-        else:
-            raise self.file.error(line, f"the core has no column or right-hand side {quoted(name)}")
-        self.known[name, row_name] = entry
-        return entry
+            return Entry("matrix" if row >= 0 else "cost", row, column)
+        if row >= 0 and name == model.range_name != model.rhs_name:
+            return Entry("range", row)
+        if upper == model.rhs_name.upper() or upper.startswith(("RHS", "RIGHT")):
+            return Entry("rhs" if row >= 0 else "constant", row)
+        if row >= 0 and upper.startswith(("RANGE", "RNG")):
+            return Entry("range", row)
+        raise self.file.error(line, f"the core has no column or right-hand side {quoted(name)}")

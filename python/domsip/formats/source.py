@@ -31,7 +31,7 @@ class Priorities:
 @dataclass(frozen=True, eq=False)
 class Source:
     program: Program
-    format: str  # "ddsip.vSD", "ddsip" or "smps"
+    format: str  # "ddsip.vSD", "ddsip", "smps" or "equivalent"
     model: LinearModel  # the model file as it was understood
     files: Mapping[str, Path] = field(default_factory=dict)  # by role, in the order read
     notes: tuple[str, ...] = ()  # warnings, for the caller to show

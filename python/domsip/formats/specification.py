@@ -145,7 +145,7 @@ def _statements(file: TextFile, notes: list[str]) -> Iterator[tuple[int, str, st
     ended = False
     for line, text in file.lines():
         words = text.partition("*")[0].split(None, 1)
-        if not words or words[0].upper() == "BEGIN":
+        if not words or words[0][0] == "#" or words[0].upper() == "BEGIN":
             continue
         if ended:
             notes.append(file.note(line, "the text after END is not read"))

@@ -1,0 +1,8 @@
+Names
+sell
+scen
+4
+scen
+6
+scen
+9

@@ -1,0 +1,11 @@
+Names
+scene
+scen
+0.2
+3
+scen
+0.6
+8
+scen
+0.2
+50
