@@ -10,8 +10,8 @@ from itertools import islice
 
 import numpy as np
 
-from domsip.formats.changes import Changes, check_coefficients
-from domsip.formats.goal import Goal, with_goal
+from domsip.formats.changes import check_coefficients
+from domsip.formats.goal import with_goal
 from domsip.formats.legacy_data import (
     Blocks,
     check_title,
@@ -19,9 +19,8 @@ from domsip.formats.legacy_data import (
     read_blocks,
     words_between,
 )
-from domsip.formats.linear import ModelFile
+from domsip.formats.legacy_dialect import Dialect
 from domsip.formats.numbers import check_probabilities, probabilities
-from domsip.formats.specification import Specification
 from domsip.formats.stages import rows_with_recourse, two_stage_program
 from domsip.formats.text import TextFile, counted, quoted
 from domsip.program import Bools, Floats, Program, Slot
@@ -31,16 +30,8 @@ _WORD = re.compile(r"\S+")
 _Word = tuple[int, str]
 
 
-class DdsipReader:
-    """Takes the files one at a time, so that a fault is reported before the next is asked for."""
-
-    def __init__(
-        self, specification: Specification, model: ModelFile, goal: Goal, notes: list[str]
-    ) -> None:
-        self.specification, self.model, self.goal, self.notes = specification, model, goal, notes
-        self.changes = Changes()
-        self.probability: Floats = np.empty(0)
-        self.names: list[str] = []
+class DdsipReader(Dialect):
+    def _split_stages(self) -> None:
         self.first_column = self._mark_first_stage()
         self._check_sizes()
 
@@ -50,14 +41,7 @@ class DdsipReader:
         rows = _look_up(file, words, self.model.row_index, "row")
         _check_distinct(file, words, rows)
         blocks = self._blocks(file, start, count + 1, f"its probability and STOCRHS = {count:,}")
-        self.names = blocks.names
-        self.probability = self._probabilities(blocks)
-        self.changes.add_rhs(
-            self.model,
-            rows,
-            blocks.values[:, 1:],
-            lambda scenario, entry, cause: blocks.blame(scenario, entry + 1, cause),
-        )
+        self._add_rhs(rows, blocks, self._probabilities(blocks))
 
     def read_costs(self, file: TextFile) -> None:
         count = self.specification.stoccost
@@ -101,7 +85,6 @@ class DdsipReader:
                 remark = f"SCENARIOS takes the first {len(weights):,} of {len(blocks.names):,}"
                 remark += f" scenarios; their probabilities, in all {total:.10g}, are scaled to 1"
                 self.notes.append(file.note(None, remark))
-                self.names = self.names[: len(weights)]
                 return weights / total
         return probabilities(file, weights, blocks.line, self.notes)
 

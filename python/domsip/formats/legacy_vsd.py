@@ -9,31 +9,22 @@ import numpy as np
 
 from domsip.errors import InputError
 from domsip.formats.benchmark import read_benchmark
-from domsip.formats.changes import Changes, check_coefficients
-from domsip.formats.goal import Goal, with_expected_cost
+from domsip.formats.changes import check_coefficients
+from domsip.formats.goal import with_expected_cost
 from domsip.formats.legacy_data import check_title, first_scenario, read_blocks, words_between
+from domsip.formats.legacy_dialect import Dialect
 from domsip.formats.limits import INFINITE
-from domsip.formats.linear import ModelFile
 from domsip.formats.numbers import probabilities, whole_number
-from domsip.formats.specification import Specification
 from domsip.formats.text import TextFile, counted, quoted
-from domsip.program import Floats, Program, Slot, Target
+from domsip.program import Program, Slot, Target
 
 _POSITIONS = re.compile(r"(?<!\S)pos\S*", re.IGNORECASE)
 
 
-class VsdReader:
-    """Takes the files one at a time, so that a fault is reported before the next is asked for."""
-
-    def __init__(
-        self, specification: Specification, model: ModelFile, goal: Goal, notes: list[str]
-    ) -> None:
-        self.specification, self.model, self.goal, self.notes = specification, model, goal, notes
-        self.changes = Changes()
-        self.probability: Floats = np.empty(0)
-        self.names: list[str] = []
-        if specification.stoccost:
-            raise specification.error(
+class VsdReader(Dialect):
+    def _split_stages(self) -> None:
+        if self.specification.stoccost:
+            raise self.specification.error(
                 "STOCCOST",
                 "STOCCOST belongs to today's ddsip, with PREFIX or POSTFIX: "
                 "ddsip.vSD takes random costs as matrix entries of the cost row",
@@ -53,14 +44,8 @@ class VsdReader:
         check_title(file, start)
         layout = f"its probability and STOCRHS = {count:,} values"
         blocks = read_blocks(file, start, self.specification.scenarios, count + 1, layout)
-        self.names = blocks.names
-        self.probability = probabilities(file, blocks.values[:, 0], blocks.line, self.notes)
-        self.changes.add_rhs(
-            self.model,
-            range(self.first_rows, self.first_rows + count),
-            blocks.values[:, 1:],
-            lambda scenario, entry, cause: blocks.blame(scenario, entry + 1, cause),
-        )
+        probability = probabilities(file, blocks.values[:, 0], blocks.line, self.notes)
+        self._add_rhs(range(self.first_rows, self.first_rows + count), blocks, probability)
 
     def read_matrix(self, file: TextFile) -> None:
         count, marker = self.specification.stocmat, _POSITIONS.search(file.text)
