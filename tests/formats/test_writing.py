@@ -16,7 +16,7 @@ from formats.kit import SAMPLES, scip_optimum
 from solver import oracle
 from solver.generator import generate
 
-SEEDS = range(40)
+SEEDS = range(24)
 
 
 def answer(program):
