@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
@@ -12,6 +13,15 @@ from domsip.solve.dual_options import DualOptions, require_number
 
 METHODS = ("auto", "dual", "extensive")
 MAX_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Switches with which tests reach the paths that small, healthy programs never take."""
+
+    highs_only: bool = False  # bypass the dense solvers
+    sabotage_period: int = 0  # every so many runs of HiGHS report only the status below
+    sabotage_status: int = 0  # a model status of HiGHS's C interface
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,16 @@ class Options:
     start: Floats | None = None  # a first-stage decision, checked before it is used
     keep_recourse: bool = True  # False saves the (L, second-stage columns) table
     dual: DualOptions = field(default_factory=DualOptions)
+    diagnostics: Diagnostics = Diagnostics()
+
+    @property
+    def workers(self) -> int:
+        """How many threads will run."""
+        if self.threads is not None:
+            return self.threads
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

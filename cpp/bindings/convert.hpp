@@ -1,0 +1,38 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <vector>
+
+#include "methods/solve.hpp"
+
+// Python objects to the core's structures, by attribute name, and back.
+namespace domsip {
+
+template <class T>
+std::vector<T> to_vector(pybind11::handle object) {
+    using Array = pybind11::array_t<T, pybind11::array::c_style | pybind11::array::forcecast>;
+    const auto array = object.cast<Array>();
+    return {array.data(), array.data() + array.size()};
+}
+
+template <class T>
+pybind11::array_t<T> to_array(const std::vector<T>& values) {
+    return pybind11::array_t<T>(static_cast<pybind11::ssize_t>(values.size()), values.data());
+}
+
+/// Throws `ValueError` unless the condition holds.
+void require(bool condition, const char* what);
+
+Target to_target(pybind11::handle target, const Vector& weights);
+Program to_program(pybind11::handle program);
+Settings to_settings(pybind11::handle options);
+Vector to_decision(pybind11::handle decision, const Program& program);
+
+pybind11::array_t<double> recourse_table(const Reaction& reaction, int columns);
+pybind11::dict to_dict(const Result& result, int second_columns);
+pybind11::dict to_dict(const Progress& progress);
+pybind11::dict to_dict(const LinearModel& model);
+
+}  // namespace domsip

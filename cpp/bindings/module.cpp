@@ -1,0 +1,150 @@
+#include <pybind11/pybind11.h>
+
+#include <optional>
+#include <utility>
+
+#include "bindings/caller.hpp"
+#include "bindings/convert.hpp"
+#include "methods/extensive_form.hpp"
+#include "runtime/failure.hpp"
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace domsip {
+
+void bind_bundle(py::module_& module);
+
+namespace {
+
+template <class Call>
+auto without_gil(Call call) {
+    const py::gil_scoped_release released;
+    return call();
+}
+
+py::dict solve_program(const py::object& source, const py::object& options,
+                       const py::object& on_progress, const py::object& transport) {
+    Program program = to_program(source);
+    const int second_columns = program.second_columns();
+    const Settings settings = to_settings(options);
+    require(!settings.start || count(*settings.start) == program.first_columns,
+            "the start does not match the first stage");
+    Caller caller;
+    Hooks hooks;
+    hooks.interrupted = [&] { return caller.signalled(); };
+    if (!on_progress.is_none()) {
+        hooks.on_progress = [&](const Progress& progress) {
+            return caller.wants_stop([&] { return on_progress(to_dict(progress)).cast<bool>(); });
+        };
+    }
+    std::optional<PythonTransport> ranks;
+    if (!transport.is_none()) hooks.transport = &ranks.emplace(transport);
+    const Result result = without_gil([&] { return solve(std::move(program), settings, hooks); });
+    caller.finish(result.status == "interrupted");
+    return to_dict(result, second_columns);
+}
+
+py::dict evaluate(const py::object& source, const py::object& options, const py::object& decision) {
+    Program program = to_program(source);
+    const int second_columns = program.second_columns();
+    const Settings settings = to_settings(options);
+    const Vector x = to_decision(decision, program);
+    const bool feasible = meets_first_stage(program, x);
+    Caller caller;
+    Stop stop(settings.time_limit);
+    stop.set_heartbeat([&] {
+        if (caller.signalled()) stop.interrupt();
+    });
+    const Reaction reaction =
+        without_gil([&] { return react(std::move(program), x, settings, stop); });
+    caller.finish(false);
+    return py::dict("first_stage_feasible"_a = feasible, "outcomes"_a = to_array(reaction.outcomes),
+                    "values"_a = recourse_table(reaction, second_columns));
+}
+
+py::dict extensive_form(const py::object& source) {
+    const Program program = to_program(source);
+    py::dict fields = to_dict(
+        without_gil([&] { return ExtensiveForm(program, program.objective, false).model; }));
+    fields["offset"] = program.objective.offset;
+    return fields;
+}
+
+std::pair<Vector, Vector> to_distribution(const py::object& outcomes,
+                                          const py::object& probability) {
+    std::pair distribution(to_vector<double>(outcomes), to_vector<double>(probability));
+    require(distribution.first.size() == distribution.second.size(),
+            "the outcomes and their probabilities differ in length");
+    return distribution;
+}
+
+bool dominates(const py::object& outcomes, const py::object& probability,
+               const py::object& target) {
+    const auto [values, weights] = to_distribution(outcomes, probability);
+    return to_target(target, weights).accepts(values, weights);
+}
+
+py::array_t<double> slack(const py::object& outcomes, const py::object& probability,
+                          const py::object& target) {
+    const auto [values, weights] = to_distribution(outcomes, probability);
+    const int order = to_target(target, weights).order();
+    return to_array(dominance_slack(values, weights, to_vector<double>(target.attr("values")),
+                                    to_vector<double>(target.attr("probability")), order));
+}
+
+/// A rank other than 0.
+class Server {
+  public:
+    Server(const py::object& program, const py::object& options, int rank, int ranks)
+        : settings_(to_settings(options)),
+          prepared_(prepare_for(to_program(program), settings_)),
+          structure_(prepared_.program),
+          threads_(prepared_.program, structure_, stop_, settings_.threads, settings_.diagnostics),
+          rank_(rank),
+          ranks_(ranks) {}
+
+    py::bytes serve(const std::string& request, const py::object& cancelled) {
+        Caller caller;
+        stop_.set_heartbeat([&] {
+            if (caller.wants_stop([&] { return cancelled().cast<bool>(); })) stop_.interrupt();
+        });
+        const std::string reply = without_gil([&] {
+            return serve_request(request, threads_, Groups(prepared_.program.scenarios.size()),
+                                 rank_, ranks_, stop_);
+        });
+        caller.finish(false);
+        return reply;
+    }
+
+  private:
+    Settings settings_;
+    Prepared prepared_;
+    Decomposition structure_;
+    Stop stop_{kInfinity};
+    ThreadExecutor threads_;
+    int rank_;
+    int ranks_;
+};
+
+}  // namespace
+}  // namespace domsip
+
+PYBIND11_MODULE(_core, module) {
+    using namespace domsip;
+    py::register_local_exception<Failure>(module, "Failure", PyExc_RuntimeError);
+    py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
+    module.def("solve", solve_program, "program"_a, "options"_a, "on_progress"_a, "transport"_a);
+    module.def("evaluate", evaluate, "program"_a, "options"_a, "decision"_a);
+    module.def("extensive_form", extensive_form, "program"_a);
+    module.def("dominates", dominates, "outcomes"_a, "probability"_a, "target"_a);
+    module.def("dominance_slack", slack, "outcomes"_a, "probability"_a, "target"_a);
+    module.def(
+        "outcome_tolerance",
+        [](const py::object& target) { return to_target(target, {}).tolerance(); }, "target"_a);
+    py::class_<Server>(module, "Server")
+        .def(py::init<const py::object&, const py::object&, int, int>(), "program"_a, "options"_a,
+             "rank"_a, "size"_a)
+        .def("serve", &Server::serve, "request"_a, "cancelled"_a);
+    bind_bundle(module);
+}

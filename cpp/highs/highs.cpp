@@ -1,0 +1,270 @@
+#include "highs/highs.hpp"
+
+#include <interfaces/highs_c_api.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <condition_variable>
+#include <locale>
+#include <mutex>
+#include <optional>
+#include <sstream>
+
+namespace domsip {
+namespace {
+
+using Claim = HighsReport::Claim;
+using Handle = std::unique_ptr<void, decltype(&Highs_destroy)>;
+
+constexpr double kGrace = 0.25;  // seconds that a run gets to heed a stop
+
+Claim claim_of(HighsInt status) {
+    if (status == kHighsModelStatusOptimal) return Claim::kOptimal;
+    if (status == kHighsModelStatusInfeasible) return Claim::kInfeasible;
+    if (status == kHighsModelStatusUnbounded || status == kHighsModelStatusUnboundedOrInfeasible) {
+        return Claim::kNotBounded;
+    }
+    const bool limit =
+        status == kHighsModelStatusTimeLimit || status == kHighsModelStatusInterrupt ||
+        status == kHighsModelStatusIterationLimit || status == kHighsModelStatusSolutionLimit;
+    return limit ? Claim::kLimit : Claim::kError;
+}
+
+bool pass_model(void* highs, const LinearModel& model) {
+    const std::vector<HighsInt> start(model.matrix.start.begin(), model.matrix.start.end());
+    const std::vector<HighsInt> integer(model.integer.begin(), model.integer.end());
+    std::vector<HighsInt> index;
+    Vector value;
+    for (const Entry& entry : model.matrix.entries) {
+        index.push_back(entry.index);
+        value.push_back(entry.value);
+    }
+    if (std::ranges::any_of(value, [](double a) { return a != 0 && std::abs(a) <= 1e-9; })) {
+        Highs_setDoubleOptionValue(highs, "small_matrix_value", 1e-12);  // or they are dropped
+    }
+    return Highs_passMip(highs, model.columns(), model.rows(), count(value),
+                         kHighsMatrixFormatRowwise, kHighsObjSenseMinimize, 0, model.cost.data(),
+                         model.box.lower.data(), model.box.upper.data(), model.row_lower.data(),
+                         model.row_upper.data(), start.data(), index.data(), value.data(),
+                         model.has_integers() ? integer.data() : nullptr) != kHighsStatusError;
+}
+
+void pass_basis(void* highs, const Basis& basis, int columns) {
+    std::vector<HighsInt> status;
+    for (const Place place : basis) status.push_back(static_cast<HighsInt>(place));
+    Highs_setBasis(highs, status.data(), status.data() + columns);
+}
+
+HighsInt int_info(void* highs, const char* name) {
+    HighsInt value = 0;
+    Highs_getIntInfoValue(highs, name, &value);
+    return value;
+}
+
+void read_lp(void* highs, const LinearModel& model, HighsReport& report) {
+    report.iterations = int_info(highs, "simplex_iteration_count");
+    const bool has_basis = int_info(highs, "basis_validity") == kHighsBasisValidityValid;
+    if (has_basis) {
+        std::vector<HighsInt> status(model.columns() + model.rows());
+        Highs_getBasis(highs, status.data(), status.data() + model.columns());
+        for (const HighsInt s : status) {
+            report.basis.push_back(s > kHighsBasisStatusZero ? Place::kLower
+                                                             : static_cast<Place>(s));
+        }
+    }
+    if (report.claim == Claim::kOptimal) {
+        report.primal.resize(model.columns());
+        report.dual.resize(model.rows());
+        Highs_getSolution(highs, report.primal.data(), nullptr, nullptr, report.dual.data());
+    } else if (report.claim == Claim::kInfeasible) {
+        HighsInt has_ray = 0;
+        report.dual.resize(model.rows());
+        Highs_getDualRay(highs, &has_ray, report.dual.data());
+        if (has_ray == 0) report.dual.clear();
+    }
+}
+
+void read_mip(void* highs, const LinearModel& model, HighsReport& report) {
+    report.iterations = std::max<HighsInt>(0, int_info(highs, "simplex_iteration_count"));
+    Highs_getInt64InfoValue(highs, "mip_node_count", &report.nodes);
+    report.nodes = std::max<std::int64_t>(0, report.nodes);
+    if (report.claim != Claim::kOptimal && report.claim != Claim::kLimit) return;
+    if (report.claim == Claim::kOptimal || report.nodes > 0) {
+        Highs_getDoubleInfoValue(highs, "mip_dual_bound", &report.bound);
+    }
+    if (int_info(highs, "primal_solution_status") != kHighsSolutionStatusNone) {
+        report.primal.resize(model.columns());
+        Highs_getSolution(highs, report.primal.data(), nullptr, nullptr, nullptr);
+    }
+}
+
+}  // namespace
+
+std::string option_value(double value) {
+    std::ostringstream text;
+    text.imbue(std::locale::classic());
+    text.precision(17);
+    text << value;
+    return text.str();
+}
+
+/// What the caller and the solver's thread share. Either may outlive the other.
+class Highs::Session {
+  public:
+    std::mutex mutex;
+    std::condition_variable changed;
+    std::optional<HighsJob> job;
+    std::optional<HighsReport> report;
+    HighsReport so_far;
+    std::vector<Vector> improvements;
+    bool running = false;
+    bool closing = false;
+    std::atomic<bool> cancelled = false;
+
+    void serve() {
+        const Handle highs(Highs_create(), Highs_destroy);
+        std::unique_lock lock(mutex);
+        while (true) {
+            changed.wait(lock, [this] { return job || closing; });
+            if (!job) return;
+            const HighsJob current = std::move(*job);
+            job.reset();
+            lock.unlock();
+            HighsReport result;
+            try {
+                result = solve(highs.get(), current);
+            } catch (const std::exception&) {
+                result = {};
+            }
+            lock.lock();
+            report = std::move(result);
+            running = false;
+            changed.notify_all();
+        }
+    }
+
+  private:
+    HighsReport solve(void* highs, const HighsJob& current) {
+        const LinearModel& model = current.model;
+        const bool is_mip = model.has_integers();
+        Highs_clear(highs);
+        Highs_setBoolOptionValue(highs, "output_flag", 0);
+        Highs_setIntOptionValue(highs, "threads", 1);
+        for (const auto& [name, value] : current.options) {
+            if (Highs_setStringOptionValue(highs, name.c_str(), value.c_str()) != 0) return {};
+        }
+        if (!pass_model(highs, model)) return {};
+        Highs_changeObjectiveOffset(highs, current.offset);
+        if (!current.basis.empty()) pass_basis(highs, current.basis, model.columns());
+        if (!current.start.empty()) {
+            Highs_setSolution(highs, current.start.data(), nullptr, nullptr, nullptr);
+        }
+        columns_ = model.columns();
+        Highs_setCallback(highs, on_callback, this);
+        for (const HighsInt type :
+             {kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt,
+              kHighsCallbackMipInterrupt, kHighsCallbackMipImprovingSolution}) {
+            Highs_startCallback(highs, type);
+        }
+        Highs_zeroAllClocks(highs);
+        if (Highs_run(highs) == kHighsStatusError) return {};
+        HighsReport result;
+        result.claim = claim_of(Highs_getModelStatus(highs));
+        (is_mip ? read_mip : read_lp)(highs, model, result);
+        return result;
+    }
+
+    static void on_callback(int type, const char* /*message*/, const HighsCallbackDataOut* out,
+                            HighsCallbackDataIn* in, void* data) {
+        auto& self = *static_cast<Session*>(data);
+        if (type == kHighsCallbackMipImprovingSolution) {
+            const std::scoped_lock lock(self.mutex);
+            if (out->mip_solution_size != self.columns_) return;
+            self.improvements.emplace_back(out->mip_solution, out->mip_solution + self.columns_);
+            return;
+        }
+        if (type == kHighsCallbackMipInterrupt) {
+            const std::scoped_lock lock(self.mutex);
+            self.so_far.bound = out->mip_dual_bound;
+            self.so_far.nodes = out->mip_node_count;
+        }
+        if (in != nullptr) in->user_interrupt = self.cancelled ? 1 : 0;
+    }
+
+    int columns_ = 0;
+};
+
+Highs::~Highs() { end_session(); }
+
+void Highs::end_session() {
+    if (!session_) return;
+    std::unique_lock lock(session_->mutex);
+    session_->closing = true;
+    session_->cancelled = true;
+    const bool left_behind = session_->running;
+    lock.unlock();
+    session_->changed.notify_all();
+    if (left_behind) {
+        thread_.detach();
+    } else {
+        thread_.join();
+    }
+    session_.reset();
+}
+
+HighsReport Highs::run(HighsJob job, const Watcher& watcher) {
+    HighsReport unfinished;
+    if (sabotage_.period > 0 && ++runs_ % sabotage_.period == 0) {
+        unfinished.claim = claim_of(sabotage_.model_status);
+        return unfinished;
+    }
+    unfinished.claim = Claim::kLimit;
+    if (stop_.requested()) return unfinished;
+    if (!session_) {
+        auto session = std::make_shared<Session>();
+        thread_ = std::thread([session] { session->serve(); });
+        session_ = std::move(session);
+    }
+    if (std::isfinite(stop_.remaining())) {
+        const std::string seconds = option_value(std::max(stop_.remaining(), 0.0));
+        job.options.emplace(job.options.begin(), "time_limit", seconds);
+    }
+
+    Session& session = *session_;
+    std::unique_lock lock(session.mutex);
+    session.job = std::move(job);
+    session.so_far = unfinished;
+    session.running = true;
+    session.cancelled = false;
+    session.changed.notify_all();
+    double give_up = kInfinity;
+    while (true) {
+        session.changed.wait_for(lock, std::chrono::milliseconds(20),
+                                 [&] { return !session.running; });
+        std::optional<HighsReport> report = std::exchange(session.report, std::nullopt);
+        std::vector<Vector> improvements = std::exchange(session.improvements, {});
+        unfinished = session.so_far;
+        lock.unlock();
+        if (watcher) {
+            HighsReport improvement;
+            for (Vector& solution : improvements) {
+                improvement.primal = std::move(solution);
+                watcher(improvement);
+            }
+            if (!report) watcher(unfinished);
+        }
+        if (report) return std::move(*report);
+        if (stop_.requested()) {
+            session.cancelled = true;
+            give_up = std::min(give_up, stop_.elapsed() + kGrace);
+        }
+        if (stop_.elapsed() > give_up) break;
+        lock.lock();
+    }
+    end_session();
+    return unfinished;
+}
+
+}  // namespace domsip

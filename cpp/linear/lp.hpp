@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "linear/certificate.hpp"
+#include "linear/simplex.hpp"
+#include "linear/workspace.hpp"
+
+namespace domsip {
+
+enum class LpStatus : std::uint8_t { kOptimal, kCutoff, kInfeasible, kUnbounded, kUnknown };
+
+/// A linear program kept warm between solves. Integrality is ignored.
+///
+/// Small models go to the dense simplex method and the rest to HiGHS, but neither is believed:
+/// every status other than `kUnknown` rests on a certificate checked against the model.
+class Lp {
+  public:
+    explicit Lp(Workspace& workspace, double tolerance = kFeasibility / 4)
+        : workspace_(workspace), simplex_(model_, workspace, tolerance) {}
+    Lp(const Lp&) = delete;
+    Lp& operator=(const Lp&) = delete;
+    ~Lp() = default;
+
+    /// Bounds and costs may be changed freely and rows appended. Anything else needs `load`.
+    LinearModel& model() { return model_; }
+    [[nodiscard]] const LinearModel& model() const { return model_; }
+    /// Forgets all but `basis`, which may be empty. Rows that it does not cover are basic.
+    void load(const Basis& basis);
+    [[nodiscard]] const Basis& basis() const { return warm_ ? simplex_.basis() : basis_; }
+
+    /// `kCutoff` means that `bound` has reached `cutoff`.
+    LpStatus solve(double cutoff = kInfinity);
+    /// Like `solve`, but an optimal `primal` lies within its bounds and was checked to be feasible.
+    LpStatus solve_for_point();
+
+    /// After `kOptimal`; a feasible point after `kUnbounded`.
+    [[nodiscard]] const Vector& primal() const { return primal_; }
+    /// A proven lower bound. After `kInfeasible`, a positive measure of the infeasibility.
+    [[nodiscard]] double bound() const { return certificate_.bound; }
+    /// A subgradient of `bound` with respect to the columns' bounds.
+    [[nodiscard]] const Vector& reduced_costs() const { return certificate_.reduced; }
+
+  private:
+    bool has_crossed_bounds();
+    LpStatus try_simplex(double cutoff);
+    LpStatus try_highs(int attempt);
+    LpStatus ask_highs();
+    bool prove_optimal(std::span<const double> multipliers, double noise);
+    bool prove_infeasible_elastically();
+    LpStatus settle_unbounded();
+
+    Workspace& workspace_;
+    LinearModel model_;
+    Simplex simplex_;
+    bool warm_ = false;       // whether `simplex_` holds the basis, or `basis_` does
+    bool auxiliary_ = false;  // made to settle another LP's status, so it makes no more itself
+    Basis basis_;
+    Vector primal_;
+    Vector multipliers_;
+    Certificate certificate_;
+};
+
+}  // namespace domsip

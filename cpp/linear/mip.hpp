@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "linear/branch_and_bound.hpp"
+#include "linear/mip_answer.hpp"
+
+namespace domsip {
+
+/// Solves MIPs and LPs: small ones by our own branch and bound first, the rest by HiGHS.
+class Mip {
+  public:
+    explicit Mip(Workspace& workspace) : workspace_(workspace), small_(workspace) {}
+
+    /// `start`, if it is feasible, is the first incumbent.
+    MipAnswer solve(const LinearModel& model, const MipLimits& limits,
+                    std::span<const double> start = {});
+
+  private:
+    MipAnswer settle_unbounded(const LinearModel& model, const MipLimits& limits);
+    void ask_highs(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
+    void take_solution(const LinearModel& model, Vector point, MipAnswer& answer);
+
+    Workspace& workspace_;
+    BranchAndBound small_;
+};
+
+/// Runs a MIP with a bounded relaxation in HiGHS, with the costs scaled for it. It retries an error
+/// with other settings, and claims infeasibility only if runs with and without presolve both do.
+HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const MipLimits& limits,
+                          const Vector& start, double offset = 0,
+                          const Highs::Watcher& watcher = {});
+
+}  // namespace domsip

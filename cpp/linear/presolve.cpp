@@ -1,0 +1,208 @@
+#include "linear/presolve.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linear/certificate.hpp"
+
+namespace domsip {
+namespace {
+
+constexpr int kPropagationRounds = 6;
+constexpr unsigned kLockedDown = 1;
+constexpr unsigned kLockedUp = 2;
+
+/// The least value of sign * row over a box, with the infinite terms counted apart.
+struct Least {
+    double finite = 0;
+    int infinite = 0;
+    double size = 0;
+    double widest = 0;  // the most that one term can add
+
+    Least(std::span<const Entry> row, double sign, const Box& box) {
+        for (const auto& [j, entry] : row) {
+            const double a = sign * entry;
+            if (a == 0) continue;
+            const double term = a * (a > 0 ? box.lower[j] : box.upper[j]);
+            widest = std::max(widest, std::abs(a) * (box.upper[j] - box.lower[j]));
+            if (std::isinf(term)) {
+                ++infinite;
+            } else {
+                finite += term;
+                size = std::max(size, std::abs(term));
+            }
+        }
+    }
+    [[nodiscard]] double value() const { return infinite > 0 ? -kInfinity : finite; }
+};
+
+// Moves one bound to `limit`, if that is worth while. `direction` is 1 for the upper bound.
+bool tighten(Box& box, int j, bool integer, double direction, double limit, double leeway) {
+    double& bound = direction > 0 ? box.upper[j] : box.lower[j];
+    const double opposite = direction * (direction > 0 ? box.lower[j] : box.upper[j]);
+    const double old = direction * bound;
+    limit = std::max(opposite, integer ? std::floor(limit + leeway + 1e-9) : limit);
+    if (limit >= old || std::abs(limit) > 1e9) return false;
+    if (!integer && limit > opposite) {
+        // A sliver of a range only invites round-off.
+        if (limit - opposite < 1e-6 * std::max(1.0, std::abs(limit))) return false;
+        if (old - limit < 1e-3 * std::min(old - opposite, 1 + std::abs(limit))) return false;
+    }
+    bound = (direction * limit) + 0.0;
+    return true;
+}
+
+// Propagates sign * row <= side.
+bool propagate_side(const LinearModel& model, std::span<const Entry> row, double sign, double side,
+                    Box& box, bool& changed) {
+    if (side == kInfinity) return true;
+    const Least least(row, sign, box);
+    const double room = side - least.finite;
+    const double leeway = kFeasibility / 4 * std::max(1.0, 1e-3 * least.size);
+    if (least.infinite == 0 && room < -leeway) return false;
+    if (least.infinite > 1 || (least.infinite == 0 && least.widest <= room)) return true;
+    for (const auto& [j, entry] : row) {
+        const double a = sign * entry;
+        if (a == 0 || box.fixed(j)) continue;
+        const double own = a * (a > 0 ? box.lower[j] : box.upper[j]);
+        if (least.infinite == 1 && !std::isinf(own)) continue;
+        const double limit = (room + (std::isinf(own) ? 0 : own)) / std::abs(a);
+        const double slip = leeway / std::max(std::abs(a), 1e-2);
+        changed |= tighten(box, j, model.integer[j] != 0, a > 0 ? 1 : -1, limit, slip);
+    }
+    return true;
+}
+
+// For a row sign * a'x <= side: a binary needs no larger coefficient than makes the row idle.
+void tighten_coefficients(const LinearModel& model, std::span<Entry> row, double sign,
+                          double& side) {
+    const double excess = -Least(row, -sign, model.box).value() - (sign * side);
+    if (!(excess > 1e-5) || std::isinf(excess)) return;
+    for (auto& [j, entry] : row) {
+        if (model.integer[j] == 0 || std::abs(entry) <= excess + 1e-6) continue;
+        const double tighter = std::copysign(excess, entry);
+        side -= (entry - tighter) * (sign * entry > 0 ? model.box.upper[j] : model.box.lower[j]);
+        entry = tighter;
+    }
+}
+
+bool is_whole(double value) { return std::isinf(value) || value == std::round(value); }
+
+}  // namespace
+
+bool propagate(const LinearModel& model, Box& box) {
+    bool changed = true;
+    for (int round = 0; changed && round < kPropagationRounds; ++round) {
+        changed = false;
+        for (int i = 0; i < model.rows(); ++i) {
+            if (!propagate_side(model, model.matrix[i], 1, model.row_upper[i], box, changed) ||
+                !propagate_side(model, model.matrix[i], -1, -model.row_lower[i], box, changed)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+// A column that no row holds back goes to the bound that its cost prefers.
+bool Presolve::fix_unlocked(const LinearModel& model) {
+    locks_.assign(model.columns(), 0);
+    for (int i = 0; i < model.rows(); ++i) {
+        const auto row = model.matrix[i];
+        for (const double sign : {1.0, -1.0}) {
+            const double side = sign > 0 ? model.row_upper[i] : -model.row_lower[i];
+            if (side == kInfinity || -Least(row, -sign, box_).value() <= side) continue;
+            for (const auto& [j, a] : row) {
+                if (a != 0) locks_[j] |= sign * a > 0 ? kLockedUp : kLockedDown;
+            }
+        }
+    }
+    bool changed = false;
+    for (int j = 0; j < model.columns(); ++j) {
+        if (box_.fixed(j)) continue;
+        if (model.cost[j] >= 0 && (locks_[j] & kLockedDown) == 0 && std::isfinite(box_.lower[j])) {
+            box_.upper[j] = box_.lower[j];
+        } else if (model.cost[j] <= 0 && (locks_[j] & kLockedUp) == 0 &&
+                   std::isfinite(box_.upper[j])) {
+            box_.lower[j] = box_.upper[j];
+        }
+        changed = changed || box_.fixed(j);
+    }
+    return changed;
+}
+
+bool Presolve::reduce(const LinearModel& model, const Box& box, LinearModel& reduced) {
+    box_ = box;
+    for (int j = 0; j < model.columns(); ++j) {
+        if (box_.lower[j] > box_.upper[j]) return false;
+    }
+    if (!propagate(model, box_)) return false;
+    if (fix_unlocked(model) && !propagate(model, box_)) return false;
+
+    reduced.clear();
+    kept_.clear();
+    place_.assign(model.columns(), -1);
+    offset_ = 0;
+    for (int j = 0; j < model.columns(); ++j) {
+        if (box_.fixed(j)) {
+            offset_ += model.cost[j] * box_.lower[j];
+            continue;
+        }
+        place_[j] =
+            reduced.add_column(model.cost[j], box_.lower[j], box_.upper[j], model.integer[j] != 0);
+        kept_.push_back(j);
+    }
+    for (int i = 0; i < model.rows(); ++i) add_row(model, i, reduced);
+    return true;
+}
+
+void Presolve::add_row(const LinearModel& model, int row, LinearModel& reduced) const {
+    SparseVector& entries = reduced.matrix.entries;
+    const std::size_t start = entries.size();
+    double constant = 0;
+    for (const auto& [j, a] : model.matrix[row]) {
+        if (place_[j] < 0) constant += a * box_.lower[j];
+        if (place_[j] >= 0 && a != 0) entries.push_back({place_[j], a});
+    }
+    const std::span<Entry> added = std::span(entries).subspan(start);
+    double lower = model.row_lower[row] - constant;
+    double upper = model.row_upper[row] - constant;
+    const bool idle_below = Least(added, 1, reduced.box).value() >= lower - 1e-10;
+    const bool idle_above = -Least(added, -1, reduced.box).value() <= upper + 1e-10;
+    if (idle_below && idle_above) {
+        entries.resize(start);
+        return;
+    }
+    if (lower == -kInfinity) tighten_coefficients(reduced, added, 1, upper);
+    if (upper == kInfinity) tighten_coefficients(reduced, added, -1, lower);
+    reduced.close_row(lower, upper);
+}
+
+void Presolve::expand(std::span<const double> reduced, Vector& original) const {
+    original = box_.lower;
+    for (int k = 0; k < count(kept_); ++k) original[kept_[k]] = reduced[k];
+}
+
+// A continuous column is whole at an optimum if all its rows measure it against whole numbers.
+double objective_step(const LinearModel& model) {
+    const auto is_open = [&](int j) { return model.integer[j] == 0 && model.cost[j] != 0; };
+    for (int j = 0; j < model.columns(); ++j) {
+        if (is_open(j) && !(is_whole(model.box.lower[j]) && is_whole(model.box.upper[j]))) return 0;
+    }
+    for (int i = 0; i < model.rows(); ++i) {
+        const auto row = model.matrix[i];
+        const auto open = std::ranges::find_if(row, is_open, &Entry::index);
+        if (open == row.end()) continue;
+        const auto fits = [&](const Entry& a) {
+            return a.index == open->index ||
+                   (model.integer[a.index] != 0 && is_whole(a.value / open->value));
+        };
+        if (!is_whole(model.row_lower[i] / open->value) ||
+            !is_whole(model.row_upper[i] / open->value) || !std::ranges::all_of(row, fits)) {
+            return 0;
+        }
+    }
+    return common_divisor(model.cost);
+}
+
+}  // namespace domsip

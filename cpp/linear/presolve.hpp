@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "program/linear_model.hpp"
+
+namespace domsip {
+
+/// Tightens `box` by what the rows imply. Returns false if they leave no point.
+bool propagate(const LinearModel& model, Box& box);
+
+/// A MIP without its fixed columns and idle rows, and with its big-M's as small as bounds allow.
+class Presolve {
+  public:
+    /// Writes the smaller model, over `box`, to `reduced`. Returns false if it is infeasible.
+    bool reduce(const LinearModel& model, const Box& box, LinearModel& reduced);
+
+    /// The cost of the fixed columns.
+    [[nodiscard]] double offset() const { return offset_; }
+    /// The original column behind each reduced one.
+    [[nodiscard]] const std::vector<int>& kept() const { return kept_; }
+    [[nodiscard]] const Box& box() const { return box_; }
+    void expand(std::span<const double> reduced, Vector& original) const;
+
+  private:
+    bool fix_unlocked(const LinearModel& model);
+    void add_row(const LinearModel& model, int row, LinearModel& reduced) const;
+
+    Box box_;
+    double offset_ = 0;
+    std::vector<int> kept_;
+    std::vector<int> place_;
+    std::vector<unsigned> locks_;
+};
+
+/// A number that the optimal cost is a multiple of under any bounds on integers, or 0.
+double objective_step(const LinearModel& model);
+
+}  // namespace domsip

@@ -1,0 +1,347 @@
+#include "linear/simplex.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace domsip {
+namespace {
+
+constexpr double kPivotTolerance = 1e-9;
+constexpr double kHarrisTolerance = 1e-11;  // by how much a pivot may spoil a reduced cost
+constexpr double kDualTolerance = 2e-10;
+constexpr int kUpdatesPerFactor = 150;
+
+}  // namespace
+
+void Simplex::load(const Basis& basis) {
+    n_ = model_.columns();
+    if (basis.empty()) {
+        place_.assign(n_, Place::kLower);
+    } else if (&basis != &place_) {
+        place_ = basis;
+    }
+    unit_.assign(n_, 1);
+    leeway_.assign(n_, tolerance_);
+    measure_new_rows();
+    factor();
+}
+
+void Simplex::measure_new_rows() {
+    for (int i = count(unit_) - n_; i < model_.rows(); ++i) {
+        double largest = 0;
+        for (const Entry& a : model_.matrix[i]) largest = std::max(largest, std::abs(a.value));
+        unit_.push_back(largest > 0 ? largest : 1);
+        leeway_.push_back(tolerance_ * std::max(std::min(unit_.back(), 1.0), 1e-5 * largest));
+    }
+    place_.resize(unit_.size(), Place::kBasic);
+    for (Vector* vector : {&lower_, &upper_, &value_, &reduced_}) vector->resize(unit_.size());
+}
+
+// Pivots the basic columns in one by one. Whatever is singular gives way to rows.
+void Simplex::factor() {
+    kernel_.reset(model_.matrix, n_);
+    std::vector<int> waiting;
+    for (int v = n_; v < count(place_); ++v) {
+        if (place_[v] != Place::kBasic) waiting.push_back(v);
+    }
+    for (int j = 0; j < n_; ++j) {
+        if (place_[j] != Place::kBasic) continue;
+        const Entry move{j, 1};
+        kernel_.follow({&move, 1}, direction_);
+        int best = -1;
+        double best_size = 1e-11;
+        for (int w = 0; w < count(waiting); ++w) {
+            const double size = std::abs(direction_.rows[waiting[w] - n_]);
+            if (size <= best_size * unit_[waiting[w]]) continue;
+            best = w;
+            best_size = size / unit_[waiting[w]];
+        }
+        if (best < 0) {
+            place_[j] = Place::kLower;
+            continue;
+        }
+        kernel_.weights_of(waiting[best], weights_);
+        kernel_.exchange(waiting[best], j, weights_, direction_);
+        waiting[best] = waiting.back();
+        waiting.pop_back();
+    }
+    for (const int v : waiting) place_[v] = Place::kBasic;
+    workspace_.effort.work += 200 + count(model_.matrix.entries) * 3 +
+                              std::int64_t{kernel_.size()} * (6 * kernel_.size() + model_.rows());
+    updates_ = 0;
+    priced_ = false;
+}
+
+void Simplex::load_bounds() {
+    std::ranges::copy(model_.box.lower, lower_.begin());
+    std::ranges::copy(model_.box.upper, upper_.begin());
+    std::ranges::copy(model_.row_lower, lower_.begin() + n_);
+    std::ranges::copy(model_.row_upper, upper_.begin() + n_);
+}
+
+void Simplex::compute_reduced_costs() {
+    kernel_.price(cost_, weights_);
+    std::ranges::copy(cost_, reduced_.begin());
+    std::fill(reduced_.begin() + n_, reduced_.end(), 0);
+    for (int a = 0; a < kernel_.size(); ++a) {
+        const int i = kernel_.tight_rows()[a];
+        reduced_[n_ + i] = weights_[a];
+        if (weights_[a] == 0) continue;
+        for (const auto& [j, value] : model_.matrix[i]) reduced_[j] -= weights_[a] * value;
+    }
+    for (const int j : kernel_.basic_columns()) reduced_[j] = 0;
+    priced_ = true;
+}
+
+// Puts each non-basic variable on the bound that its reduced cost asks for, if it has that bound.
+bool Simplex::place_nonbasics() {
+    const double tolerance = kDualTolerance * cost_unit_;
+    bool dual_feasible = true;
+    for (int v = 0; v < count(place_); ++v) {
+        if (place_[v] == Place::kBasic) continue;
+        const double d = reduced_[v] * unit_[v];
+        const bool indifferent = std::abs(d) <= tolerance;
+        bool up = indifferent ? place_[v] == Place::kUpper : d < 0;
+        if (std::isinf(up ? upper_[v] : lower_[v])) {
+            dual_feasible = dual_feasible && indifferent;
+            up = !up;
+        }
+        const double bound = up ? upper_[v] : lower_[v];
+        place_[v] = up ? Place::kUpper : Place::kLower;
+        if (std::isinf(bound)) place_[v] = Place::kZero;
+        value_[v] = std::isinf(bound) ? 0 : bound;
+    }
+    return dual_feasible;
+}
+
+void Simplex::compute_primal() {
+    moves_.clear();
+    objective_ = 0;
+    for (int v = 0; v < count(place_); ++v) {
+        if (place_[v] == Place::kBasic) value_[v] = 0;
+        if (value_[v] == 0) continue;
+        moves_.push_back({v, value_[v]});
+        objective_ += reduced_[v] * value_[v];
+    }
+    kernel_.follow(moves_, direction_);
+    apply(direction_, 1);
+}
+
+void Simplex::apply(const Kernel::Direction& direction, double step) {
+    for (int b = 0; b < kernel_.size(); ++b) {
+        value_[kernel_.basic_columns()[b]] += step * direction.columns[b];
+    }
+    for (int v = n_; v < count(place_); ++v) {
+        value_[v] += place_[v] == Place::kBasic ? step * direction.rows[v - n_] : 0;
+    }
+}
+
+// Phase 1: an optimal basis over a unit box in the recession cone is dual feasible, if any is.
+bool Simplex::make_dual_feasible() {
+    for (int v = 0; v < count(place_); ++v) {
+        lower_[v] = std::isinf(lower_[v]) ? -unit_[v] : 0;
+        upper_[v] = std::isinf(upper_[v]) ? unit_[v] : 0;
+    }
+    place_nonbasics();
+    compute_primal();
+    iterate(kInfinity);
+    load_bounds();
+    compute_reduced_costs();
+    return place_nonbasics();
+}
+
+Simplex::Claim Simplex::solve(double cutoff) {
+    if (count(unit_) < n_ + model_.rows()) {
+        measure_new_rows();
+        kernel_.extend();
+    }
+    if (updates_ > kUpdatesPerFactor) factor();
+    if (!priced_ ||
+        (n_ > 0 && std::memcmp(cost_.data(), model_.cost.data(), n_ * sizeof(double)) != 0)) {
+        cost_ = model_.cost;
+        cost_unit_ = typical_magnitude(cost_);
+        compute_reduced_costs();
+    }
+    workspace_.effort.work += 200 + (6 * count(place_)) + count(model_.matrix.entries);
+    load_bounds();
+    if (!place_nonbasics() && !make_dual_feasible()) return Claim::kDualInfeasible;
+    compute_primal();
+    const Claim claim = iterate(cutoff);
+    if (claim != Claim::kInfeasible) multipliers_.assign(reduced_.begin() + n_, reduced_.end());
+    return claim;
+}
+
+Simplex::Claim Simplex::iterate(double cutoff) {
+    devex_.resize(unit_.size());
+    for (int v = 0; v < count(unit_); ++v) devex_[v] = unit_[v] * unit_[v];
+    const int limit = 500 + (10 * std::min(n_, model_.rows())) + (2 * count(place_));
+    for (int iteration = 1; iteration <= limit; ++iteration) {
+        const int leaving = choose_leaving();
+        if (leaving < 0) return Claim::kOptimal;
+        if (objective_ > cutoff) return Claim::kCutoff;
+        if (iteration % 32 == 0 && workspace_.stop.requested()) break;
+
+        const double sign = value_[leaving] < lower_[leaving] ? 1 : -1;
+        const double shortfall = sign * ((sign > 0 ? lower_ : upper_)[leaving] - value_[leaving]);
+        compute_pivot_row(leaving);
+        const int entering = choose_entering(leaving, sign, shortfall);
+        if (entering < 0) {
+            export_ray(leaving, sign);
+            return Claim::kInfeasible;
+        }
+        flip_bounds();
+        const bool accurate = pivot(leaving, entering, sign);
+        if (accurate && updates_ <= 2 * kUpdatesPerFactor) continue;
+        if (updates_ == 0) break;
+        factor();
+        compute_reduced_costs();
+        if (!place_nonbasics()) break;
+        compute_primal();
+    }
+    return Claim::kLost;
+}
+
+int Simplex::choose_leaving() const {
+    int best = -1;
+    double best_score = 0;
+    const auto consider = [&](int v) {
+        const double violation = std::max(lower_[v] - value_[v], value_[v] - upper_[v]);
+        if (violation <= leeway_[v] || violation * violation <= best_score * devex_[v]) return;
+        if (violation <= 1e-12 * std::abs(value_[v])) return;
+        best = v;
+        best_score = violation * violation / devex_[v];
+    };
+    for (const int j : kernel_.basic_columns()) consider(j);
+    for (int v = n_; v < count(place_); ++v) consider(v);
+    return best;
+}
+
+// How the leaving variable depends on each non-basic one.
+void Simplex::compute_pivot_row(int leaving) {
+    kernel_.weights_of(leaving, weights_);
+    pivot_row_.assign(n_, 0);
+    row_entries_.resize(n_ + kernel_.size());
+    Entry* next = row_entries_.data();
+    std::int64_t touched = 0;
+    if (leaving >= n_) {
+        for (const auto& [j, value] : model_.matrix[leaving - n_]) pivot_row_[j] = value;
+    }
+    for (int a = 0; a < kernel_.size(); ++a) {
+        const double weight = weights_[a];
+        if (weight == 0) continue;
+        const int i = kernel_.tight_rows()[a];
+        *next++ = {n_ + i, weight};
+        for (const auto& [j, value] : model_.matrix[i]) pivot_row_[j] -= weight * value;
+        touched += count(model_.matrix[i]) + (kernel_.size() / 2);
+    }
+    for (const int j : kernel_.basic_columns()) pivot_row_[j] = 0;
+    for (int j = 0; j < n_; ++j) {
+        *next = {j, pivot_row_[j]};
+        next += pivot_row_[j] != 0 ? 1 : 0;
+    }
+    row_entries_.resize(next - row_entries_.data());
+    workspace_.effort.work += 150 + n_ + (8 * model_.rows()) + (2 * touched);
+}
+
+void Simplex::collect_candidates(int leaving, double sign) {
+    candidates_.clear();
+    const double threshold = kPivotTolerance * unit_[leaving];
+    for (const auto& [v, entry] : row_entries_) {
+        const double rate = sign * entry;
+        if (place_[v] == (rate > 0 ? Place::kUpper : Place::kLower)) continue;
+        if (lower_[v] == upper_[v] || std::abs(rate) * unit_[v] <= threshold) continue;
+        const double slack = std::max(0.0, rate > 0 ? reduced_[v] : -reduced_[v]);
+        candidates_.push_back({v, std::abs(rate), slack});
+    }
+}
+
+// Harris's ratio test with bound flipping. Leaves the flips in `moves_`.
+int Simplex::choose_entering(int leaving, double sign, double shortfall) {
+    collect_candidates(leaving, sign);
+    moves_.clear();
+    const double tolerance = kHarrisTolerance * cost_unit_;
+    while (!candidates_.empty()) {
+        double reach = kInfinity;
+        for (const auto& [v, rate, slack] : candidates_) {
+            if (slack < reach * rate)
+                reach = std::min(reach, (slack + tolerance / unit_[v]) / rate);
+        }
+        reach *= 1 + 1e-15;
+        const auto group =
+            std::partition(candidates_.begin(), candidates_.end(),
+                           [&](const Candidate& c) { return c.slack > reach * c.rate; });
+        if (group == candidates_.end()) break;
+        double gain = 0;
+        auto best = group;
+        for (auto c = group; c != candidates_.end(); ++c) {
+            gain += c->rate * (upper_[c->variable] - lower_[c->variable]);
+            if (c->rate * unit_[c->variable] > best->rate * unit_[best->variable]) best = c;
+        }
+        if (gain >= shortfall - leeway_[leaving]) return best->variable;
+        shortfall -= gain;
+        for (auto c = group; c != candidates_.end(); ++c) {
+            const int v = c->variable;
+            moves_.push_back({v, (place_[v] == Place::kLower ? upper_[v] : lower_[v]) - value_[v]});
+        }
+        candidates_.erase(group, candidates_.end());
+    }
+    return -1;
+}
+
+void Simplex::flip_bounds() {
+    if (moves_.empty()) return;
+    for (const auto& [v, step] : moves_) {
+        place_[v] = step > 0 ? Place::kUpper : Place::kLower;
+        value_[v] = step > 0 ? upper_[v] : lower_[v];
+        objective_ += reduced_[v] * step;
+    }
+    kernel_.follow(moves_, direction_);
+    apply(direction_, 1);
+}
+
+// Declines, changing nothing, if the row and the column disagree about the pivot.
+bool Simplex::pivot(int leaving, int entering, double sign) {
+    const Entry move{entering, 1};
+    kernel_.follow({&move, 1}, direction_);
+    const double rate = kernel_.change_of(leaving, direction_);
+    const double row_rate = entering < n_
+                                ? pivot_row_[entering]
+                                : std::ranges::find(row_entries_, entering, &Entry::index)->value;
+    if (!(std::abs(rate - row_rate) <= 1e-6 * std::abs(rate))) return false;
+
+    const double bound = sign > 0 ? lower_[leaving] : upper_[leaving];
+    const double step = (bound - value_[leaving]) / rate;
+    apply(direction_, step);
+    value_[entering] += step;
+    value_[leaving] = bound;
+    objective_ += reduced_[entering] * step;
+
+    const double dual_step = reduced_[entering] / row_rate;
+    for (const auto& [v, entry] : row_entries_) reduced_[v] -= dual_step * entry;
+    reduced_[entering] = 0;
+    reduced_[leaving] = dual_step;
+
+    const double reference = devex_[leaving] / (rate * rate);
+    const auto raise = [&](int v, double u) { devex_[v] = std::max(devex_[v], u * u * reference); };
+    for (int b = 0; b < kernel_.size(); ++b)
+        raise(kernel_.basic_columns()[b], direction_.columns[b]);
+    for (int i = 0; i < model_.rows(); ++i) raise(n_ + i, direction_.rows[i]);
+    devex_[entering] = std::max(reference, unit_[entering] * unit_[entering]);
+
+    kernel_.exchange(leaving, entering, weights_, direction_);
+    place_[entering] = Place::kBasic;
+    place_[leaving] = sign > 0 ? Place::kLower : Place::kUpper;
+    ++updates_;
+    return true;
+}
+
+void Simplex::export_ray(int leaving, double sign) {
+    multipliers_.assign(model_.rows(), 0);
+    if (leaving >= n_) multipliers_[leaving - n_] = sign;
+    for (int a = 0; a < kernel_.size(); ++a) {
+        multipliers_[kernel_.tight_rows()[a]] = -sign * weights_[a];
+    }
+}
+
+}  // namespace domsip

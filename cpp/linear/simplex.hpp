@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "linear/kernel.hpp"
+#include "linear/workspace.hpp"
+#include "program/linear_model.hpp"
+
+namespace domsip {
+
+/// A bounded dual simplex method for small LPs that are solved over and over.
+///
+/// A warm solve takes microseconds, where a call to HiGHS takes hundreds before its first pivot.
+/// It makes claims only: `Lp` checks each one, and turns to HiGHS when a check fails.
+class Simplex {
+  public:
+    enum class Claim : std::uint8_t { kOptimal, kCutoff, kInfeasible, kDualInfeasible, kLost };
+
+    /// Bounds and costs of `model` may change between solves, and rows may be appended.
+    Simplex(const LinearModel& model, Workspace& workspace, double tolerance)
+        : model_(model), workspace_(workspace), tolerance_(tolerance) {}
+
+    /// Must follow any other change to the model. An empty basis is that of all rows.
+    void load(const Basis& basis);
+    /// May stop early once the objective passes `cutoff`.
+    Claim solve(double cutoff);
+
+    [[nodiscard]] std::span<const double> primal() const { return std::span(value_).first(n_); }
+    /// The rows' multipliers, or a dual ray after `kInfeasible`.
+    [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
+    [[nodiscard]] const Basis& basis() const { return place_; }
+    [[nodiscard]] double cost_unit() const { return cost_unit_; }
+
+  private:
+    struct Candidate {
+        int variable;
+        double rate;   // magnitude of its entry in the pivot row
+        double slack;  // how far its reduced cost is from changing sign
+    };
+
+    void measure_new_rows();
+    void factor();
+    void load_bounds();
+    void compute_reduced_costs();
+    bool place_nonbasics();
+    void compute_primal();
+    bool make_dual_feasible();
+    Claim iterate(double cutoff);
+    [[nodiscard]] int choose_leaving() const;
+    void compute_pivot_row(int leaving);
+    void collect_candidates(int leaving, double sign);
+    int choose_entering(int leaving, double sign, double shortfall);
+    void apply(const Kernel::Direction& direction, double step);
+    void flip_bounds();
+    bool pivot(int leaving, int entering, double sign);
+    void export_ray(int leaving, double sign);
+
+    const LinearModel& model_;
+    Workspace& workspace_;
+    double tolerance_;
+    int n_ = 0;
+    int updates_ = 0;
+    bool priced_ = false;
+    double cost_unit_ = 1;
+    double objective_ = 0;
+    Kernel kernel_;
+
+    // For each variable. The matrix is not scaled: `unit_` scales the tolerances instead.
+    Basis place_;
+    Vector lower_, upper_, value_, reduced_, unit_, leeway_, devex_;
+
+    Vector cost_;
+    Vector multipliers_;
+    Vector weights_;
+    Vector pivot_row_;
+    SparseVector row_entries_;
+    Kernel::Direction direction_;
+    SparseVector moves_;
+    std::vector<Candidate> candidates_;
+};
+
+}  // namespace domsip

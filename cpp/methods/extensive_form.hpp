@@ -1,0 +1,23 @@
+#pragma once
+
+#include "program/program.hpp"
+
+namespace domsip {
+
+/// The deterministic equivalent: one outcome column a scenario, and the tightest big-M.
+///
+/// Columns: the first stage; for each scenario of positive probability, its recourse and then its
+/// outcome; last the targets' excess columns. Rows follow the same order.
+struct ExtensiveForm {
+    /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`.
+    ExtensiveForm(const Program& program, const Objective& objective, bool tolerant);
+
+    /// The number of entries, rows and columns together, without building anything.
+    static double size_of(const Program& program);
+    static bool fits_in_memory(const Program& program);
+
+    LinearModel model;
+    int scenario_rows = 0;  // how many rows come before the targets'
+};
+
+}  // namespace domsip

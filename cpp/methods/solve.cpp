@@ -1,0 +1,175 @@
+#include "methods/solve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "methods/automatic.hpp"
+#include "methods/extensive.hpp"
+#include "methods/recession.hpp"
+#include "methods/restriction.hpp"
+#include "runtime/failure.hpp"
+#include "search/polish.hpp"
+
+namespace domsip {
+namespace {
+
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+Reaction restore(const Prepared& prepared, const Vector& outcomes,
+                 const std::vector<SparseVector>& recourse, bool keep_recourse) {
+    Reaction reaction;
+    for (const int l : prepared.scenario_of) {
+        reaction.outcomes.push_back(l < 0 ? kUnknown : outcomes[l] / prepared.cost_scale);
+        if (keep_recourse) reaction.recourse.push_back(l < 0 ? SparseVector{} : recourse[l]);
+    }
+    return reaction;
+}
+
+// The scenarios of probability zero, which the search never sees, as a program of their own.
+std::optional<Program> weightless_part(const Program& program) {
+    const Scenarios& all = program.scenarios;
+    if (std::ranges::find(all.probability, 0) == all.probability.end()) return std::nullopt;
+    Program part = program;
+    part.scenarios = {{}, all.changes, {}};
+    for (int l = 0; l < all.size(); ++l) {
+        if (all.probability[l] > 0) continue;
+        part.scenarios.probability.push_back(0);
+        part.scenarios.values.insert(part.scenarios.values.end(), all[l].begin(), all[l].end());
+    }
+    return part;
+}
+
+void fill_in(const Prepared& prepared, Reaction weightless, Reaction& reaction) {
+    for (int l = 0, next = 0; l < count(prepared.scenario_of); ++l) {
+        if (prepared.scenario_of[l] >= 0) continue;
+        reaction.outcomes[l] = weightless.outcomes[next];
+        if (!reaction.recourse.empty()) reaction.recourse[l] = std::move(weightless.recourse[next]);
+        ++next;
+    }
+}
+
+void offer_start(Search& search, Vector x) {
+    search.set_phase("check");
+    search.prepared.complete(x);
+    if (!meets_first_stage(search.program, x)) {
+        search.notes.emplace_back(
+            "The start was not used: it breaks a first-stage bound, row or integrality.");
+    } else if (search.acceptance.offer(x) == Verdict::kRejected) {
+        search.notes.emplace_back(
+            "The start was not used: it has no recourse in some scenario, or does not dominate.");
+    }
+}
+
+std::string run_method(Search& search) {
+    search.set_phase("search");
+    switch (search.settings.method) {
+        case Method::kExtensive:
+            solve_extensive(search, search.settings.node_limit);
+            if (!search.stop.requested()) Restriction(search).centre_incumbent();
+            return "extensive";
+        case Method::kDual:
+            throw Failure("the dual method is not built");
+        default:
+            return solve_automatically(search);
+    }
+}
+
+std::string status_of(Search& search) {
+    const Scoreboard& board = search.board;
+    if (board.gap_closed()) return board.incumbent() ? "optimal" : "infeasible";
+    if (search.stop.requested()) return search.stop.interrupted() ? "interrupted" : "time_limit";
+    if (board.gap_is_round_off()) return "optimal";
+    return board.nodes >= search.settings.node_limit ? "node_limit" : "stalled";
+}
+
+/// Keeps the heartbeat from outliving the search that it reports on.
+class Heartbeat {
+  public:
+    explicit Heartbeat(Search& search) : stop_(search.stop) {
+        stop_.set_heartbeat([&search] { search.announce(); });
+    }
+    ~Heartbeat() {
+        stop_.set_heartbeat([] {});
+    }
+    Heartbeat(const Heartbeat&) = delete;
+    Heartbeat& operator=(const Heartbeat&) = delete;
+
+  private:
+    Stop& stop_;
+};
+
+}  // namespace
+
+Prepared prepare_for(Program program, const Settings& settings) {
+    return prepare(std::move(program), settings.method == Method::kAuto);
+}
+
+bool meets_first_stage(const Program& program, const Vector& x) {
+    for (int j = 0; j < program.first_columns; ++j) {
+        if (program.core.integer[j] != 0 && std::abs(x[j] - std::round(x[j])) > 1e-6) return false;
+    }
+    return is_feasible(program.first_stage(), x, 1e-6);
+}
+
+Result solve(Program program, const Settings& settings, const Hooks& hooks) {
+    Stop stop(settings.time_limit);
+    std::optional<Program> weightless = weightless_part(program);
+    const Prepared prepared = prepare_for(std::move(program), settings);
+    Search search(prepared, settings, stop, hooks);
+    const Heartbeat heartbeat(search);
+    const Scoreboard& board = search.board;
+
+    const std::optional<bool> descends = has_descent_ray(search);
+    const bool bounded = descends.has_value() && !*descends;
+    if (!bounded) search.seek_any_decision();
+    if (settings.start) offer_start(search, *settings.start);
+    Result result;
+    result.method = run_method(search);
+    result.status = status_of(search);
+
+    if (!bounded && result.status == "optimal") {
+        result.status = descends ? "unbounded" : "stalled";
+        if (descends) result.objective = -kInfinity;
+    }
+    if (bounded && board.incumbent()) {
+        const double polish_start = stop.elapsed();
+        if (settings.polish) {
+            search.set_phase("polish");
+            result.polished = polish(search);
+        }
+        const Decision& best = *board.incumbent();
+        result.objective = best.objective;
+        result.decision = Vector(best.x.begin(), best.x.begin() + prepared.decision_size());
+        result.reaction = restore(prepared, search.direct.outcomes(best.x, best.recourse_cost),
+                                  best.recourse, settings.keep_recourse);
+        if (weightless)
+            fill_in(prepared, react(std::move(*weightless), *result.decision, settings, stop),
+                    result.reaction);
+        if (settings.polish) result.polish_seconds = stop.elapsed() - polish_start;
+        if (stop.interrupted()) result.status = "interrupted";
+    }
+    if (bounded || result.status == "infeasible") result.bound = board.bound();
+    if (bounded) result.history = board.history();
+    result.nodes = board.nodes;
+    result.effort = search.workspace.effort;
+    result.notes = search.notes;
+    result.seconds = stop.elapsed();
+    return result;
+}
+
+Reaction react(Program program, const Vector& x, const Settings& settings, Stop& stop) {
+    std::ranges::fill(program.scenarios.probability, 1.0 / program.scenarios.size());
+    const Prepared prepared = prepare(std::move(program), false);
+    Effort effort;
+    Pool pool(prepared.program, stop, settings.threads, settings.diagnostics, nullptr, effort);
+    Reply reply = pool.solve(x, pool.all_scenarios(), kFullEffort, {});
+    for (int l = 0; l < count(reply.upper); ++l) {
+        if (!is_tight(reply.lower[l], reply.upper[l])) reply.upper[l] = kUnknown;
+    }
+    return restore(prepared, DirectCost(prepared.program).outcomes(x, reply.upper), reply.solutions,
+                   true);
+}
+
+}  // namespace domsip

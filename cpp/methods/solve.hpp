@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "search/search.hpp"
+
+namespace domsip {
+
+/// A decision's outcomes and recourse in the user's units, for each of the user's scenarios.
+struct Reaction {
+    Vector outcomes;                     // NaN where nothing is known
+    std::vector<SparseVector> recourse;  // meaningful where the outcome is finite
+};
+
+struct Result {
+    std::string status;
+    std::string method;
+    double objective = kInfinity;
+    double bound = -kInfinity;
+    std::optional<Vector> decision;
+    Reaction reaction;
+    bool polished = false;
+    double seconds = 0;
+    double polish_seconds = 0;
+    std::int64_t nodes = 0;
+    Effort effort;
+    std::vector<std::array<double, 3>> history;
+    std::vector<std::string> notes;
+};
+
+/// Every rank must prepare the program in the same way.
+Prepared prepare_for(Program program, const Settings& settings);
+
+Result solve(Program program, const Settings& settings, const Hooks& hooks);
+
+/// Solves every scenario at `x` to optimality, those of probability zero too.
+Reaction react(Program program, const Vector& x, const Settings& settings, Stop& stop);
+
+/// Whether `x`, as it stands, is whole and meets the first stage, within a file's precision.
+bool meets_first_stage(const Program& program, const Vector& x);
+
+}  // namespace domsip

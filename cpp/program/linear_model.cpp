@@ -1,0 +1,109 @@
+#include "program/linear_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace domsip {
+
+double dot(std::span<const double> left, std::span<const double> right) {
+    return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+}
+
+SparseVector nonzeros(std::span<const double> dense) {
+    SparseVector sparse;
+    for (int j = 0; j < count(dense); ++j) {
+        if (dense[j] != 0) sparse.push_back({j, dense[j]});
+    }
+    return sparse;
+}
+
+void SparseRows::transpose_into(int columns, SparseRows& transposed) const {
+    auto& next = transposed.start;
+    next.assign(columns + 2, 0);
+    for (const auto& entry : entries) ++next[entry.index + 2];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    transposed.entries.resize(entries.size());
+    for (int row = 0; row < size(); ++row) {
+        for (const auto& [column, value] : (*this)[row]) {
+            transposed.entries[next[column + 1]++] = {row, value};
+        }
+    }
+    next.pop_back();
+}
+
+bool LinearModel::has_integers() const { return std::ranges::find(integer, 1) != integer.end(); }
+
+int LinearModel::add_column(double column_cost, double lower, double upper, bool is_integer) {
+    cost.push_back(column_cost);
+    box.lower.push_back(lower);
+    box.upper.push_back(upper);
+    integer.push_back(is_integer ? 1 : 0);
+    return columns() - 1;
+}
+
+void LinearModel::add_row(std::span<const Entry> entries, double lower, double upper) {
+    matrix.entries.insert(matrix.entries.end(), entries.begin(), entries.end());
+    close_row(lower, upper);
+}
+
+void LinearModel::close_row(double lower, double upper) {
+    matrix.close_row();
+    row_lower.push_back(lower);
+    row_upper.push_back(upper);
+}
+
+void LinearModel::keep_first_rows(int kept) {
+    matrix.start.resize(kept + 1);
+    matrix.entries.resize(matrix.start.back());
+    row_lower.resize(kept);
+    row_upper.resize(kept);
+}
+
+void LinearModel::clear() {
+    keep_first_rows(0);
+    cost.clear();
+    box.lower.clear();
+    box.upper.clear();
+    integer.clear();
+}
+
+double typical_magnitude(std::span<const double> values) {
+    double least = kInfinity;
+    double most = 0;
+    for (const double value : values) {
+        if (value == 0) continue;
+        least = std::min(least, std::abs(value));
+        most = std::max(most, std::abs(value));
+    }
+    if (most == 0) return 1;
+    least = std::max(least, 1e-10 * most);
+    return std::ldexp(1.0, (std::ilogb(least) + std::ilogb(most)) / 2);
+}
+
+double common_divisor(std::span<const double> values) {
+    double most = 0;
+    for (const double value : values) most = std::max(most, std::abs(value));
+    double divisor = most;
+    for (const double value : values) {
+        double rest = std::abs(value);
+        while (rest > 1e-9 * most) {
+            divisor = std::exchange(rest, std::abs(std::remainder(divisor, rest)));
+        }
+        if (divisor <= 1e-6 * most) return 0;
+        divisor = most / std::round(most / divisor);
+    }
+    const auto divides = [&](double value) {
+        return std::abs(std::remainder(value, divisor)) <= 1e-14 * std::abs(value);
+    };
+    return std::ranges::all_of(values, divides) ? divisor : 0;
+}
+
+double round_up(double bound, double step) {
+    if (step == 0 || !std::isfinite(bound)) return bound;
+    const double steps = bound / step;
+    return std::max(bound, step * std::ceil(steps - 1e-5 - (1e-9 * std::abs(steps))));
+}
+
+}  // namespace domsip

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace domsip {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+using Vector = std::vector<double>;
+
+template <class Container>
+int count(const Container& container) {
+    return static_cast<int>(container.size());
+}
+
+struct Entry {
+    int index;
+    double value;
+};
+
+using SparseVector = std::vector<Entry>;
+
+inline double dot(std::span<const Entry> sparse, std::span<const double> dense) {
+    double sum = 0;
+    for (const auto& [index, value] : sparse) sum += value * dense[index];
+    return sum;
+}
+
+double dot(std::span<const double> left, std::span<const double> right);
+SparseVector nonzeros(std::span<const double> dense);
+
+/// A sparse matrix, stored row by row.
+struct SparseRows {
+    std::vector<int> start{0};
+    SparseVector entries;
+
+    [[nodiscard]] int size() const { return count(start) - 1; }
+    std::span<const Entry> operator[](int row) const {
+        return {entries.data() + start[row], entries.data() + start[row + 1]};
+    }
+    /// Ends the row made of the entries appended since the last call.
+    void close_row() { start.push_back(count(entries)); }
+    void transpose_into(int columns, SparseRows& transposed) const;
+};
+
+struct Box {
+    Vector lower;
+    Vector upper;
+
+    [[nodiscard]] bool fixed(int column) const { return lower[column] == upper[column]; }
+    bool operator==(const Box&) const = default;
+};
+
+/// Minimise cost'x over a box, ranged rows and integrality.
+struct LinearModel {
+    Vector cost;
+    Box box;
+    std::vector<std::uint8_t> integer;
+    SparseRows matrix;
+    Vector row_lower;
+    Vector row_upper;
+
+    [[nodiscard]] int columns() const { return count(cost); }
+    [[nodiscard]] int rows() const { return count(row_lower); }
+    [[nodiscard]] bool has_integers() const;
+
+    int add_column(double column_cost, double lower, double upper, bool is_integer = false);
+    void add_row(std::span<const Entry> entries, double lower, double upper);
+    /// Ends the row made of the entries appended to `matrix.entries`.
+    void close_row(double lower, double upper);
+    void keep_first_rows(int kept);
+    /// Empties the model but keeps its memory.
+    void clear();
+};
+
+/// A power of two near the geometric middle of the magnitudes, or 1 if all are zero.
+double typical_magnitude(std::span<const double> values);
+
+/// The largest number of which all values are whole multiples, or 0 if there is no useful one.
+double common_divisor(std::span<const double> values);
+
+/// The least multiple of `step` that `bound`, known up to round-off, allows. Step 0 is no grid.
+double round_up(double bound, double step);
+
+/// Where a variable stands in a simplex basis. Columns come first, then the rows' activities.
+enum class Place : std::uint8_t { kLower, kBasic, kUpper, kZero };
+using Basis = std::vector<Place>;
+
+}  // namespace domsip

@@ -1,0 +1,76 @@
+#include "program/program.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace domsip {
+
+LinearModel Program::first_stage() const {
+    LinearModel model;
+    for (int j = 0; j < first_columns; ++j) {
+        model.add_column(objective.linear[j], core.box.lower[j], core.box.upper[j],
+                         core.integer[j] != 0);
+    }
+    for (int i = 0; i < first_rows; ++i) {
+        model.add_row(core.matrix[i], core.row_lower[i], core.row_upper[i]);
+    }
+    return model;
+}
+
+bool Program::accepts(std::span<const double> outcomes) const {
+    return std::ranges::all_of(outcomes, [](double outcome) { return outcome < kInfinity; }) &&
+           std::ranges::all_of(targets, [&](const Target& target) {
+               return target.accepts(outcomes, scenarios.probability);
+           });
+}
+
+DirectCost::DirectCost(const Program& program)
+    : program_(program),
+      common_(program.core.cost.begin(), program.core.cost.begin() + program.first_columns) {
+    const auto& changes = program.scenarios.changes;
+    for (int r = 0; r < count(changes); ++r) {
+        if (changes[r].slot == Slot::kCostOffset) random_constant_ = r;
+        if (changes[r].slot == Slot::kCost && changes[r].column < program.first_columns) {
+            random_.push_back({r, changes[r].column});
+            common_[changes[r].column] = 0;
+        }
+    }
+    common_entries_ = nonzeros(common_);
+}
+
+double DirectCost::constant(int scenario) const {
+    return random_constant_ < 0 ? program_.cost_offset
+                                : program_.scenarios[scenario][random_constant_];
+}
+
+Vector DirectCost::outcomes(std::span<const double> x, std::span<const double> recourse) const {
+    const double shared = dot(common_entries_, x);
+    double shared_size = 0;
+    for (const auto& [j, cost] : common_entries_) shared_size += std::abs(cost * x[j]);
+    SparseVector active;
+    for (const auto& [change, column] : random_) {
+        if (x[column] != 0) active.push_back({change, x[column]});
+    }
+    Vector outcomes(recourse.size());
+    for (int l = 0; l < count(recourse); ++l) {
+        const auto values = program_.scenarios[l];
+        double sum = shared + constant(l);
+        double size = shared_size + std::abs(constant(l));
+        for (const auto& [change, amount] : active) {
+            sum += values[change] * amount;
+            size += std::abs(values[change] * amount);
+        }
+        sum += recourse[l];
+        // A benchmark of zero has no tolerance, so what cancellation leaves over must not count.
+        outcomes[l] = std::abs(sum) <= kOutcomeNoise + (1e-14 * size) ? 0 : sum;
+    }
+    return outcomes;
+}
+
+void DirectCost::add_slope(int scenario, double weight, std::span<double> slope) const {
+    for (const auto& [j, cost] : common_entries_) slope[j] += weight * cost;
+    const auto values = program_.scenarios[scenario];
+    for (const auto& [change, column] : random_) slope[column] += weight * values[change];
+}
+
+}  // namespace domsip

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "program/dominance.hpp"
+#include "program/linear_model.hpp"
+
+namespace domsip {
+
+/// Round-off in the outcomes of a prepared program, which are near a thousand.
+inline constexpr double kOutcomeNoise = 1e-9;
+
+/// What a random value replaces. The numbers are those of `domsip.program.Slot`.
+enum class Slot : std::uint8_t {
+    kMatrix,
+    kCost,
+    kCostOffset,
+    kRowLower,
+    kRowUpper,
+    kRowBoth,
+    kColumnLower,
+    kColumnUpper
+};
+
+struct Change {
+    Slot slot;
+    int row;     // or -1
+    int column;  // or -1
+};
+
+/// Every scenario as one value for each change to the core.
+struct Scenarios {
+    Vector probability;
+    std::vector<Change> changes;
+    Vector values;
+
+    [[nodiscard]] int size() const { return count(probability); }
+    std::span<const double> operator[](int scenario) const {
+        return {values.data() + (scenario * changes.size()), changes.size()};
+    }
+};
+
+/// linear'x + offset + expectation * E[f(x)]
+struct Objective {
+    Vector linear;
+    double offset = 0;
+    double expectation = 0;
+};
+
+/// A two-stage program, always a minimisation of costs. The first stage comes first in `core`,
+/// whose cost is that of the outcome: c, then q.
+struct Program {
+    int first_columns = 0;
+    int first_rows = 0;
+    LinearModel core;
+    double cost_offset = 0;
+    Objective objective;
+    Scenarios scenarios;
+    std::vector<Target> targets;
+
+    [[nodiscard]] int second_columns() const { return core.columns() - first_columns; }
+    /// The first-stage columns and rows alone, with the objective's linear part as cost.
+    [[nodiscard]] LinearModel first_stage() const;
+    /// Whether outcomes, one for each scenario, are below infinity and dominate every target.
+    [[nodiscard]] bool accepts(std::span<const double> outcomes) const;
+};
+
+/// The part of each outcome that the first stage pays: c_l'x and the constant.
+class DirectCost {
+  public:
+    explicit DirectCost(const Program& program);
+
+    /// The outcomes of `x`, given what the recourse costs in each scenario.
+    [[nodiscard]] Vector outcomes(std::span<const double> x,
+                                  std::span<const double> recourse) const;
+    /// slope += weight * c_l
+    void add_slope(int scenario, double weight, std::span<double> slope) const;
+    [[nodiscard]] double constant(int scenario) const;
+    /// The coefficients that no scenario changes, and zero for the others.
+    [[nodiscard]] const Vector& common() const { return common_; }
+    [[nodiscard]] bool random() const { return !random_.empty(); }
+
+  private:
+    struct Random {
+        int change;
+        int column;
+    };
+
+    const Program& program_;
+    Vector common_;
+    SparseVector common_entries_;
+    std::vector<Random> random_;
+    int random_constant_ = -1;
+};
+
+}  // namespace domsip

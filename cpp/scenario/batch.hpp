@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "linear/workspace.hpp"
+#include "program/linear_model.hpp"
+
+namespace domsip {
+
+/// What is asked of each scenario. Answers concern the recourse alone, without c'x.
+enum class Query : std::uint8_t {
+    /// The LP relaxation at `point`: `lower`, and its slope in the table. With `solutions`, the
+    /// integer recourse is fixed at theirs.
+    kRelax,
+    /// The recourse at `point`, as hard as `effort` says: `lower`, `upper` and `solutions`. Given
+    /// `solutions` are starts.
+    kSolve,
+    /// An affine function under the recourse cost throughout `box`: its value at `point` in
+    /// `lower`. The table holds its slope, and then the step to where it is attained. With an
+    /// `effort` above 0, `upper` is the cost at `point`, and the slope gets that many tries.
+    kSupport,
+};
+
+/// The efforts of `Query::kSolve`, from one dive to a proof.
+inline constexpr int kFullEffort = 3;
+
+struct Batch {
+    Query query = Query::kRelax;
+    std::vector<int> scenarios;  // ascending
+    Vector point;                // of the links
+    Box box;                     // of the links
+    int effort = 0;
+    int width = 0;  // of the reply's table
+    bool wants_solutions = false;
+    std::vector<SparseVector> solutions;  // none, or one for each of `scenarios`
+
+    /// The same question for the scenarios at these positions.
+    [[nodiscard]] Batch select(std::span<const int> positions) const;
+
+    template <class Self, class Visit>
+    static void fields(Self& self, Visit&& visit) {
+        visit(self.query, self.scenarios, self.point, self.box.lower, self.box.upper, self.effort,
+              self.width, self.wants_solutions, self.solutions);
+    }
+};
+
+/// One entry for each scenario of a batch. What is not known stays at -inf and +inf.
+struct Reply {
+    Vector lower;  // +inf: infeasible
+    Vector upper;  // -inf: unbounded
+    /// Where `lower` is +inf: feasible links t have violation + slope'(t - point) <= 0.
+    Vector violation;
+    int width = 0;
+    Vector table;
+    std::vector<SparseVector> solutions;
+    Effort effort;
+
+    Reply() = default;
+    explicit Reply(const Batch& batch);
+
+    std::span<double> row(std::size_t at) { return std::span(table).subspan(at * width, width); }
+    [[nodiscard]] std::span<const double> row(std::size_t at) const {
+        return std::span(table).subspan(at * width, width);
+    }
+    /// Takes over the reply to `Batch::select(positions)`.
+    void insert(std::span<const int> positions, Reply part);
+
+    template <class Self, class Visit>
+    static void fields(Self& self, Visit&& visit) {
+        visit(self.lower, self.upper, self.violation, self.width, self.table, self.solutions,
+              self.effort);
+    }
+};
+
+}  // namespace domsip

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "linear/lp.hpp"
+#include "linear/mip.hpp"
+#include "scenario/batch.hpp"
+#include "scenario/blocks.hpp"
+#include "scenario/box_cache.hpp"
+
+namespace domsip {
+
+/// One block's share of a `Reply`. Vectors over links hold the block's links only.
+struct BlockAnswer {
+    double lower = 0;
+    double upper = 0;
+    double violation = 0;
+    Vector slope;
+    Vector attained;
+    SparseVector solution;
+};
+
+/// One worker's solver for one block, moved from scenario to scenario.
+class BlockSolver {
+  public:
+    BlockSolver(const Block& block, Workspace& workspace, Mip& mip, int cache_capacity);
+
+    /// Starts on a group of scenarios. What came before has no bearing on the answers.
+    void begin(const Batch& batch, const Basis& basis);
+    /// `given` is the scenario's entry in the batch's solutions, if it has any.
+    const BlockAnswer& answer(std::span<const double> scenario, const SparseVector* given,
+                              BoxCache* cache);
+    /// Saves the basis for the group's next turn.
+    void end(Basis& basis) const;
+
+  private:
+    LinearModel& model();
+    void place_links(std::span<const BoxCache::Range> box);
+    void spread(const SparseVector& solution, Vector& dense) const;
+    void gather(std::span<const double> dense, SparseVector& solution) const;
+    LpStatus solve_lp(bool for_point);
+    void relax(bool for_point);
+    void relax_with_integers_at(const Vector& solution);
+    void solve(const SparseVector* start, BoxCache* cache);
+    void support_flat(BoxCache& cache);
+    void support_mixed(BoxCache& cache);
+    void price(const Vector& slope, const Vector& start, MipAnswer& priced);
+    int best_in(std::span<const BoxCache::Range> box, BoxCache& cache);
+    int remember(std::span<const BoxCache::Range> box, const MipAnswer& found, BoxCache& cache);
+
+    const Block& block_;
+    Workspace& workspace_;
+    Mip& mip_;
+    int cache_capacity_;
+    Lp lp_;
+
+    const Batch* batch_ = nullptr;
+    const Basis* first_basis_ = nullptr;  // until the first LP of the group
+    std::span<const double> scenario_;
+    bool loaded_ = false;
+    bool has_answer_ = false;
+    std::vector<BoxCache::Range> point_;
+    std::vector<BoxCache::Range> box_;
+    BlockAnswer answer_;
+    Vector dense_;
+};
+
+}  // namespace domsip

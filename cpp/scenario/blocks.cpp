@@ -1,0 +1,255 @@
+#include "scenario/blocks.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace domsip {
+namespace {
+
+// Linear blocks are joined up to this many rows, as each solve has a fixed cost.
+constexpr int kRowsToJoin = 24;
+
+/// An entry of a second-stage row, with the range of its values over the scenarios.
+struct Term {
+    int column;
+    int change;  // or -1
+    double least;
+    double most;
+};
+
+struct Row {
+    std::vector<Term> terms;
+    bool has_lower;
+    bool has_upper;
+};
+
+struct Part {
+    std::vector<int> rows;     // within the second stage
+    std::vector<int> columns;  // within the second stage
+    bool integer = false;
+};
+
+std::vector<Row> second_stage_rows(const Program& program) {
+    const LinearModel& core = program.core;
+    const Scenarios& scenarios = program.scenarios;
+    Vector least(scenarios.changes.size(), kInfinity);
+    Vector most(scenarios.changes.size(), -kInfinity);
+    for (int l = 0; l < scenarios.size(); ++l) {
+        for (int r = 0; r < count(least); ++r) {
+            least[r] = std::min(least[r], scenarios[l][r]);
+            most[r] = std::max(most[r], scenarios[l][r]);
+        }
+    }
+    std::vector<Row> rows;
+    for (int i = program.first_rows; i < core.rows(); ++i) {
+        rows.push_back({{}, std::isfinite(core.row_lower[i]), std::isfinite(core.row_upper[i])});
+    }
+    for (int r = 0; r < count(least); ++r) {
+        const auto [slot, i, j] = scenarios.changes[r];
+        if (i < 0) continue;
+        Row& row = rows[i - program.first_rows];
+        if (slot == Slot::kMatrix) row.terms.push_back({j, r, least[r], most[r]});
+        row.has_lower |= slot == Slot::kRowLower || slot == Slot::kRowBoth;
+        row.has_upper |= slot == Slot::kRowUpper || slot == Slot::kRowBoth;
+    }
+    for (int i = 0; i < count(rows); ++i) {
+        auto& terms = rows[i].terms;
+        for (const auto& [j, a] : core.matrix[program.first_rows + i])
+            terms.push_back({j, -1, a, a});
+        // Random entries were listed first, so they are the ones that stay.
+        std::ranges::stable_sort(terms, {}, &Term::column);
+        const auto repeated = std::ranges::unique(terms, {}, &Term::column);
+        terms.erase(repeated.begin(), repeated.end());
+    }
+    return rows;
+}
+
+std::vector<Part> connected_parts(const Program& program, const std::vector<Row>& rows,
+                                  bool split) {
+    const int columns = program.second_columns();
+    std::vector<int> parent(columns + rows.size(), 0);
+    if (split) std::iota(parent.begin(), parent.end(), 0);
+    const auto find = [&](int v) {
+        while (parent[v] != v) v = parent[v] = parent[parent[v]];
+        return v;
+    };
+    for (int i = 0; i < count(rows); ++i) {
+        for (const Term& term : rows[i].terms) {
+            const int j = term.column - program.first_columns;
+            if (j >= 0) parent[find(columns + i)] = find(j);
+        }
+    }
+    std::vector<Part> parts(split ? 0 : 1);
+    std::vector<int> part_of(parent.size(), split ? -1 : 0);
+    for (int v = 0; v < count(parent); ++v) {
+        int& place = part_of[find(v)];
+        if (place < 0) {
+            place = count(parts);
+            parts.emplace_back();
+        }
+        if (v >= columns) {
+            parts[place].rows.push_back(v - columns);
+        } else {
+            parts[place].columns.push_back(v);
+            parts[place].integer |= program.core.integer[program.first_columns + v] != 0;
+        }
+    }
+    return parts;
+}
+
+std::vector<Part> join_small_parts(std::vector<Part> parts) {
+    std::vector<Part> joined;
+    int open = -1;
+    for (Part& part : parts) {
+        if (part.integer || count(part.rows) > kRowsToJoin) {
+            joined.push_back(std::move(part));
+            continue;
+        }
+        if (open < 0 || count(joined[open].rows) + count(part.rows) > kRowsToJoin) {
+            open = count(joined);
+            joined.emplace_back();
+        }
+        Part& into = joined[open];
+        into.rows.insert(into.rows.end(), part.rows.begin(), part.rows.end());
+        into.columns.insert(into.columns.end(), part.columns.begin(), part.columns.end());
+    }
+    for (Part& part : joined) std::ranges::sort(part.columns);
+    return joined;
+}
+
+std::vector<int> links_of(const std::vector<Row>& rows, const std::vector<int>& which, int first) {
+    std::vector<int> links;
+    for (const int i : which) {
+        for (const Term& term : rows[i].terms) {
+            if (term.column < first) links.push_back(term.column);
+        }
+    }
+    std::ranges::sort(links);
+    links.erase(std::unique(links.begin(), links.end()), links.end());
+    return links;
+}
+
+void note_roles(const Program& program, const Row& row, const std::vector<int>& local,
+                Block& block) {
+    const auto is_link = [&](const Term& term) { return term.column < program.first_columns; };
+    const bool alone = std::ranges::count_if(row.terms, is_link) == 1;
+    const bool discrete = std::ranges::all_of(row.terms, [&](const Term& term) {
+        return is_link(term) || program.core.integer[term.column] != 0;
+    });
+    for (const Term& term : row.terms) {
+        if (!is_link(term)) continue;
+        LinkRole& role = block.roles[local[term.column] - block.own()];
+        role.more_helps &= !(row.has_upper && term.most > 0) && !(row.has_lower && term.least < 0);
+        role.less_helps &= !(row.has_upper && term.least < 0) && !(row.has_lower && term.most > 0);
+        role.alone &= alone;
+        role.discrete &= discrete;
+    }
+}
+
+// `local` receives the place in the block of each of its columns and links.
+Block make_block(const Program& program, const std::vector<Row>& rows, const Part& part,
+                 const std::vector<int>& all_links, std::vector<int>& local) {
+    const LinearModel& core = program.core;
+    Block block;
+    block.columns = part.columns;
+    block.integer = part.integer;
+    const auto add_column = [&](int j, double cost) {
+        local[j] = block.model.add_column(cost, core.box.lower[j], core.box.upper[j],
+                                          core.integer[j] != 0);
+    };
+    for (const int j : part.columns)
+        add_column(program.first_columns + j, core.cost[program.first_columns + j]);
+    for (const int j : links_of(rows, part.rows, program.first_columns)) {
+        add_column(j, 0);
+        block.links.push_back(
+            static_cast<int>(std::ranges::lower_bound(all_links, j) - all_links.begin()));
+    }
+    block.roles.resize(block.links.size());
+    SparseVector& entries = block.model.matrix.entries;
+    for (const int i : part.rows) {
+        for (const Term& term : rows[i].terms) {
+            if (term.change >= 0)
+                block.patches.push_back({Slot::kMatrix, term.change, count(entries)});
+            entries.push_back({local[term.column], term.most});
+        }
+        block.model.close_row(core.row_lower[program.first_rows + i],
+                              core.row_upper[program.first_rows + i]);
+        note_roles(program, rows[i], local, block);
+    }
+    block.random_matrix = !block.patches.empty();
+    block.flat = block.integer && std::ranges::all_of(block.roles, &LinkRole::discrete);
+    return block;
+}
+
+}  // namespace
+
+void Block::load(std::span<const double> scenario, LinearModel& copy) const {
+    for (const auto& [slot, change, at] : patches) {
+        const double value = scenario[change];
+        if (slot == Slot::kRowLower || slot == Slot::kRowBoth) copy.row_lower[at] = value;
+        if (slot == Slot::kRowUpper || slot == Slot::kRowBoth) copy.row_upper[at] = value;
+        if (slot == Slot::kMatrix) copy.matrix.entries[at].value = value;
+        if (slot == Slot::kCost) copy.cost[at] = value;
+        if (slot == Slot::kColumnLower) copy.box.lower[at] = value;
+        if (slot == Slot::kColumnUpper) copy.box.upper[at] = value;
+    }
+}
+
+bool Block::same_data(std::span<const double> one, std::span<const double> other) const {
+    return std::ranges::all_of(patches,
+                               [&](const Patch& p) { return one[p.change] == other[p.change]; });
+}
+
+Decomposition::Decomposition(const Program& program, bool split) {
+    const int first = program.first_columns;
+    const std::vector<Row> rows = second_stage_rows(program);
+    std::vector<int> all_rows(rows.size());
+    std::iota(all_rows.begin(), all_rows.end(), 0);
+    links = links_of(rows, all_rows, first);
+
+    std::vector<int> local(program.core.columns());
+    std::vector<int> block_of_column(program.core.columns());
+    std::vector<std::pair<int, int>> place_of_row(rows.size());
+    for (const Part& part : join_small_parts(connected_parts(program, rows, split))) {
+        for (const int j : part.columns) block_of_column[first + j] = count(blocks);
+        for (int k = 0; k < count(part.rows); ++k) place_of_row[part.rows[k]] = {count(blocks), k};
+        blocks.push_back(make_block(program, rows, part, links, local));
+    }
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        const auto [slot, i, j] = program.scenarios.changes[r];
+        if (slot == Slot::kMatrix) continue;
+        if (j >= first) blocks[block_of_column[j]].patches.push_back({slot, r, local[j]});
+        if (i < 0) continue;
+        const auto [block, row] = place_of_row[i - program.first_rows];
+        blocks[block].patches.push_back({slot, r, row});
+    }
+
+    roles.resize(links.size());
+    jumpy.resize(links.size());
+    for (const Block& block : blocks) {
+        flat &= block.flat || block.links.empty();
+        if (!block.integer) continue;
+        integer = true;
+        for (int k = 0; k < count(block.links); ++k) {
+            LinkRole& role = roles[block.links[k]];
+            role.more_helps &= block.roles[k].more_helps;
+            role.less_helps &= block.roles[k].less_helps;
+            role.alone &= block.roles[k].alone;
+            role.discrete &= block.flat;
+            jumpy[block.links[k]] = 1;
+            const int j = links[block.links[k]];
+            const double range = program.core.box.upper[j] - program.core.box.lower[j];
+            needs_boxes |= range > (program.core.integer[j] != 0 ? 1 : 0);
+        }
+    }
+}
+
+Vector Decomposition::restrict(std::span<const double> x) const {
+    Vector part;
+    part.reserve(links.size());
+    for (const int j : links) part.push_back(x[j]);
+    return part;
+}
+
+}  // namespace domsip

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "program/program.hpp"
+
+namespace domsip {
+
+/// How a *link*, a first-stage column that the recourse sees, acts on some rows.
+struct LinkRole {
+    bool more_helps = true;  // raising it never makes a row harder to meet
+    bool less_helps = true;
+    bool alone = true;     // no other link shares a row with it
+    bool discrete = true;  // only integer recourse shares a row with it
+};
+
+/// A part of the recourse that is independent of the rest once the first stage is fixed.
+///
+/// Its model holds its own columns and then a copy of each link it sees, at no cost. Fixing the
+/// copies gives the recourse at a point, and their reduced costs its slope.
+struct Block {
+    struct Patch {
+        Slot slot;
+        int change;
+        int position;  // in the model's array for that slot
+    };
+
+    LinearModel model;
+    std::vector<int> columns;  // counted within the second stage, ascending
+    std::vector<int> links;    // positions in `Decomposition::links`
+    std::vector<LinkRole> roles;
+    std::vector<Patch> patches;
+    bool integer = false;
+    bool flat = false;  // its cost is a step function of the links
+    bool random_matrix = false;
+
+    [[nodiscard]] int own() const { return count(columns); }
+    /// Writes a scenario's values into a copy of `model`, which may have gained rows and columns.
+    void load(std::span<const double> scenario, LinearModel& copy) const;
+    [[nodiscard]] bool same_data(std::span<const double> one, std::span<const double> other) const;
+};
+
+/// The structure found in the second stage.
+struct Decomposition {
+    /// Without `split`, the whole second stage is one block.
+    explicit Decomposition(const Program& program, bool split = true);
+
+    /// The links' part of a first-stage vector.
+    [[nodiscard]] Vector restrict(std::span<const double> x) const;
+
+    std::vector<int> links;  // first-stage columns, ascending
+    std::vector<Block> blocks;
+    std::vector<LinkRole> roles;      // of each link, over all blocks with integers
+    std::vector<std::uint8_t> jumpy;  // whether a block with integers sees the link
+    bool integer = false;             // some block has integers
+    bool flat = true;                 // every block that has links is flat
+    bool needs_boxes = false;         // some jumpy link has more than two values
+};
+
+}  // namespace domsip

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+
+#include "scenario/batch.hpp"
+
+namespace domsip {
+
+/// Scenarios are solved in fixed groups of neighbours, each from its own saved basis and caches.
+/// A group is the unit of work of a thread or rank, so answers do not depend on how many there are.
+struct Groups {
+    explicit Groups(int scenarios)
+        : size(std::clamp(scenarios / 64, 1, 32)), total((scenarios + size - 1) / size) {}
+    [[nodiscard]] int of(int scenario) const { return scenario / size; }
+
+    int size;
+    int total;
+};
+
+/// Something that answers batches: the threads of this process, or those of several ranks.
+class Executor {
+  public:
+    Executor() = default;
+    Executor(const Executor&) = delete;
+    Executor& operator=(const Executor&) = delete;
+    virtual ~Executor() = default;
+
+    /// After a stop, the scenarios not yet solved stay unknown.
+    virtual Reply run(const Batch& batch) = 0;
+    /// The share of the running batch that is done, as far as this process sees.
+    [[nodiscard]] virtual double share_done() const = 0;
+};
+
+}  // namespace domsip

@@ -1,0 +1,112 @@
+#include "scenario/thread_executor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace domsip {
+namespace {
+
+constexpr double kCachedOptima = 3e6;  // in all, which bounds the caches' memory
+
+// Adds one block's answer to its scenario's. Infeasible outweighs unbounded, and of several
+// infeasible blocks the worst one gives the cut.
+void accumulate(const Batch& batch, const Block& block, const BlockAnswer& answer, int at,
+                Reply& reply) {
+    const std::span<double> row = reply.row(at);
+    const int links = count(batch.point);
+    if (answer.lower == kInfinity) {
+        if (reply.lower[at] == kInfinity && reply.violation[at] >= answer.violation) return;
+        reply.lower[at] = reply.upper[at] = kInfinity;
+        reply.violation[at] = answer.violation;
+        std::fill_n(row.begin(), std::min(links, reply.width), 0);
+    } else if (reply.lower[at] == kInfinity) {
+        return;
+    } else {
+        reply.lower[at] += answer.lower;
+        const bool unknown = answer.upper == kInfinity || reply.upper[at] == kInfinity;
+        reply.upper[at] = unknown ? kInfinity : reply.upper[at] + answer.upper;
+    }
+    for (int k = 0; k < count(block.links) && reply.width > 0; ++k) {
+        const int link = block.links[k];
+        row[link] += answer.slope[k];
+        const double step = answer.attained[k] - batch.point[link];
+        if (reply.width > links && std::abs(step) > std::abs(row[links + link]))
+            row[links + link] = step;
+    }
+    if (batch.wants_solutions) {
+        SparseVector& solution = reply.solutions[at];
+        solution.insert(solution.end(), answer.solution.begin(), answer.solution.end());
+    }
+}
+
+}  // namespace
+
+ThreadExecutor::ThreadExecutor(const Program& program, const Decomposition& structure, Stop& stop,
+                               int threads, const Diagnostics& diagnostics)
+    : program_(program),
+      structure_(structure),
+      stop_(stop),
+      groups_(program.scenarios.size()),
+      memory_(groups_.total),
+      pool_(std::min(threads, groups_.total)) {
+    for (int worker = 0; worker < std::min(threads, groups_.total); ++worker) {
+        workers_.emplace_back(stop, diagnostics);
+    }
+}
+
+Reply ThreadExecutor::run(const Batch& batch) {
+    Reply reply(batch);
+    std::vector<int> starts;
+    for (int at = 0, end = 0; at < count(batch.scenarios); ++at) {
+        if (batch.scenarios[at] < end) continue;
+        starts.push_back(at);
+        end = (groups_.of(batch.scenarios[at]) + 1) * groups_.size;
+    }
+    starts.push_back(count(batch.scenarios));
+    done_ = 0;
+    total_ = std::max(1, count(starts) - 1);
+    const auto task = [&](int index, int worker) {
+        run_group(batch, starts[index], starts[index + 1], workers_[worker], reply);
+        ++done_;
+    };
+    pool_.run(count(starts) - 1, task, stop_);
+    for (Worker& worker : workers_) reply.effort += std::exchange(worker.workspace.effort, {});
+    return reply;
+}
+
+void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply) {
+    if (stop_.requested()) return;
+    const auto& blocks = structure_.blocks;
+    if (worker.solvers.empty()) {
+        const double share = kCachedOptima / program_.scenarios.size() / std::max(1, count(blocks));
+        const int capacity = static_cast<int>(std::clamp(share, 2.0, 64.0));
+        for (const Block& block : blocks) {
+            worker.solvers.emplace_back(block, worker.workspace, worker.mip,
+                                        block.flat ? capacity : 2);
+        }
+    }
+    Memory& memory = memory_[groups_.of(batch.scenarios[from])];
+    memory.bases.resize(blocks.size());
+    if (batch.query == Query::kSupport) memory.caches.resize(blocks.size() * groups_.size);
+    std::fill(reply.lower.begin() + from, reply.lower.begin() + to, 0);
+    std::fill(reply.upper.begin() + from, reply.upper.begin() + to, 0);
+
+    for (int b = 0; b < count(blocks); ++b) {
+        BlockSolver& solver = worker.solvers[b];
+        solver.begin(batch, memory.bases[b]);
+        for (int at = from; at < to; ++at) {
+            if (reply.lower[at] == kInfinity && reply.width == 0) continue;
+            const int l = batch.scenarios[at];
+            const SparseVector* given = batch.solutions.empty() ? nullptr : &batch.solutions[at];
+            BoxCache* cache = memory.caches.empty()
+                                  ? nullptr
+                                  : &memory.caches[(b * groups_.size) + (l % groups_.size)];
+            accumulate(batch, blocks[b], solver.answer(program_.scenarios[l], given, cache), at,
+                       reply);
+        }
+        solver.end(memory.bases[b]);
+    }
+}
+
+}  // namespace domsip

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "runtime/thread_pool.hpp"
+#include "scenario/block_solver.hpp"
+#include "scenario/executor.hpp"
+
+namespace domsip {
+
+/// The scenario loop of one process.
+class ThreadExecutor final : public Executor {
+  public:
+    ThreadExecutor(const Program& program, const Decomposition& structure, Stop& stop, int threads,
+                   const Diagnostics& diagnostics);
+
+    Reply run(const Batch& batch) override;
+    [[nodiscard]] double share_done() const override { return static_cast<double>(done_) / total_; }
+
+  private:
+    struct Worker {
+        Worker(Stop& stop, const Diagnostics& diagnostics)
+            : workspace(stop, diagnostics), mip(workspace) {}
+        Workspace workspace;
+        Mip mip;
+        std::deque<BlockSolver> solvers;
+    };
+    /// What a group keeps between batches.
+    struct Memory {
+        std::vector<Basis> bases;      // for each block
+        std::vector<BoxCache> caches;  // for each block and scenario, once boxes were asked for
+    };
+
+    void run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply);
+
+    const Program& program_;
+    const Decomposition& structure_;
+    Stop& stop_;
+    Groups groups_;
+    std::vector<Memory> memory_;
+    std::deque<Worker> workers_;
+    std::atomic<int> done_ = 0;
+    int total_ = 1;
+    ThreadPool pool_;
+};
+
+}  // namespace domsip

@@ -1,0 +1,183 @@
+#include "search/acceptance.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace domsip {
+namespace {
+
+constexpr double kRememberedBounds = 1e7;
+constexpr int kFirstWave = 16;
+
+}  // namespace
+
+Acceptance::Acceptance(const Prepared& prepared, const DirectCost& direct, Pool& pool,
+                       Scoreboard& board, Stop& stop)
+    : prepared_(prepared),
+      program_(prepared.program),
+      direct_(direct),
+      pool_(pool),
+      board_(board),
+      stop_(stop),
+      first_stage_(program_.first_stage()) {}
+
+void Acceptance::clean(Vector& x) const {
+    x.resize(program_.first_columns);
+    snap(first_stage_, x);
+    prepared_.complete(x);
+}
+
+bool Acceptance::has_seen(std::span<const double> x) const {
+    if (!pool_.structure().integer) return false;
+    const Vector links = pool_.structure().restrict(x);
+    return links == links_ || earlier_.contains(links);
+}
+
+Verdict Acceptance::offer(Vector x, std::span<const double> known) {
+    const Vector given = pool_.structure().restrict(x);
+    clean(x);
+    // The bounds belong to the links as they were given.
+    const Vector links = pool_.structure().restrict(x);
+    return test(x, links == given ? known : std::span<const double>{}, true);
+}
+
+bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse) {
+    clean(x);
+    const Vector outcomes = direct_.outcomes(x, recourse_cost);
+    if (!meets_first_stage(x) || !program_.accepts(outcomes)) return false;
+    Decision decision = board_.decision_of(std::move(x), outcomes);
+    decision.recourse_cost = std::move(recourse_cost);
+    decision.recourse = std::move(recourse);
+    board_.offer(std::move(decision));
+    return true;
+}
+
+std::optional<Decision> Acceptance::examine(Vector x) {
+    clean(x);
+    if (test(x, {}, false) != Verdict::kAccepted) return std::nullopt;
+    return decision_at(x, direct_.outcomes(x, upper_));
+}
+
+Decision Acceptance::decision_at(const Vector& x, const Vector& outcomes) const {
+    Decision decision = board_.decision_of(x, outcomes);
+    decision.recourse_cost = upper_;
+    decision.recourse = recourse_;
+    return decision;
+}
+
+void Acceptance::move_to(Vector links) {
+    if (links == links_) return;
+    const int scenarios = program_.scenarios.size();
+    if (links_ && pool_.structure().integer) {
+        if (earlier_.insert_or_assign(*links_, std::move(lower_)).second)
+            earlier_order_.push_back(*links_);
+        if (count(earlier_) * (20.0 + scenarios + (2.0 * count(links))) > kRememberedBounds) {
+            earlier_.erase(earlier_order_.front());
+            earlier_order_.pop_front();
+        }
+    }
+    const auto found = earlier_.find(links);
+    lower_ = found != earlier_.end() ? found->second : Vector(scenarios, -kInfinity);
+    upper_.assign(scenarios, kInfinity);
+    recourse_.assign(scenarios, {});
+    effort_.assign(scenarios, -1);
+    links_ = std::move(links);
+}
+
+Verdict Acceptance::test(const Vector& x, std::span<const double> known, bool offering) {
+    solved_ = 0;
+    move_to(pool_.structure().restrict(x));
+    if (!meets_first_stage(x)) return Verdict::kRejected;
+    for (int l = 0; l < count(known); ++l)
+        lower_[l] = std::min(std::max(lower_[l], known[l]), upper_[l]);
+    if (const auto verdict = judge(x, offering)) return *verdict;
+
+    const bool integer = pool_.structure().integer;
+    for (int effort = integer ? 0 : kFullEffort; effort <= kFullEffort; ++effort) {
+        const std::vector<int> open = undecided(x, effort);
+        int wave = integer ? kFirstWave : count(open);
+        for (int from = 0; from < count(open); from += wave, wave += wave / 2) {
+            narrow(x, {open.begin() + from, open.begin() + std::min(from + wave, count(open))},
+                   effort);
+            if (const auto verdict = judge(x, offering)) return *verdict;
+            if (stop_.requested()) return Verdict::kUndecided;
+        }
+    }
+    return program_.accepts(direct_.outcomes(x, upper_)) ? Verdict::kAccepted : Verdict::kUndecided;
+}
+
+std::optional<Verdict> Acceptance::judge(const Vector& x, bool offering) {
+    const Vector least = direct_.outcomes(x, lower_);
+    if (!program_.accepts(least)) return Verdict::kRejected;
+    const double least_objective = board_.objective_of(x, least);
+    const Vector most = direct_.outcomes(x, upper_);
+    if (program_.accepts(most)) {
+        const double objective = board_.objective_of(x, most);
+        if (offering && objective < board_.value()) board_.offer(decision_at(x, most));
+        if (objective == least_objective ||
+            objective - least_objective <= board_.allowed_gap(objective) / 4) {
+            return Verdict::kAccepted;
+        }
+    }
+    if (offering &&
+        least_objective >=
+            std::max(board_.cutoff(), board_.value() - board_.allowed_gap(board_.value()) / 4)) {
+        return Verdict::kNoBetter;
+    }
+    return std::nullopt;
+}
+
+// The scenarios whose brackets still matter, most telling first.
+std::vector<int> Acceptance::undecided(const Vector& x, int effort) const {
+    const Vector& probability = program_.scenarios.probability;
+    const Vector least = direct_.outcomes(x, lower_);
+    const Vector most = direct_.outcomes(x, upper_);
+    std::vector<int> violations;
+    for (const Target& target : program_.targets)
+        violations.push_back(target.first_violation(most, probability));
+    const auto matters = [&](int l) {
+        if (most[l] == kInfinity || board_.objective().expectation > 0) return true;
+        for (int t = 0; t < count(violations); ++t) {
+            const Target& target = program_.targets[t];
+            const int level = target.level(most[l]);
+            if (level > violations[t] && (target.order() == 2 || level > target.level(least[l])))
+                return true;
+        }
+        return false;
+    };
+    std::vector<int> open;
+    for (int l = 0; l < count(least); ++l) {
+        if (effort_[l] < effort && lower_[l] < upper_[l] && matters(l)) open.push_back(l);
+    }
+    if (!pool_.structure().integer) return open;
+    const auto urgency = [&](int l) {
+        const double width = probability[l] * (most[l] - least[l]);
+        return std::pair(effort == 0 ? 0 : width, least[l]);
+    };
+    std::ranges::stable_sort(open, std::greater{}, urgency);
+    return open;
+}
+
+void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int effort) {
+    std::ranges::sort(scenarios);
+    std::vector<SparseVector> starts;
+    if (pool_.structure().integer && effort > 0) {
+        for (const int l : scenarios) starts.push_back(recourse_[l]);
+    }
+    Reply reply = pool_.solve(x, scenarios, effort, std::move(starts));
+    solved_ += count(scenarios);
+    for (int at = 0; at < count(scenarios); ++at) {
+        const int l = scenarios[at];
+        if (reply.upper[at] < upper_[l]) {
+            upper_[l] = reply.upper[at];
+            recourse_[l] = std::move(reply.solutions[at]);
+        }
+        lower_[l] = std::min(std::max(lower_[l], reply.lower[at]), upper_[l]);
+        const bool tight =
+            upper_[l] - lower_[l] <= 1e-10 * std::abs(upper_[l]) && std::isfinite(upper_[l]);
+        effort_[l] = tight ? kFullEffort : effort;
+    }
+}
+
+}  // namespace domsip

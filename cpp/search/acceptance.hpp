@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "program/prepare.hpp"
+#include "scenario/pool.hpp"
+#include "search/scoreboard.hpp"
+
+namespace domsip {
+
+enum class Verdict : std::uint8_t {
+    kAccepted,
+    kRejected,   // proven: it breaks the first stage, has no recourse somewhere, or does not
+                 // dominate
+    kNoBetter,   // proven: its objective is at least the cutoff
+    kUndecided,  // a stop or a solver's failure came first
+};
+
+/// The one way to an incumbent, for every method.
+///
+/// It brackets each scenario's cost and narrows the brackets, worst scenario first and with rising
+/// effort, only until the upper ends dominate or the lower ends fail to.
+class Acceptance {
+  public:
+    Acceptance(const Prepared& prepared, const DirectCost& direct, Pool& pool, Scoreboard& board,
+               Stop& stop);
+
+    /// Tests `x` and offers it to the scoreboard. `known` holds proven lower bounds on the
+    /// scenarios' recourse costs at `x`, if there are any.
+    Verdict offer(Vector x, std::span<const double> known = {});
+    /// The same for a point whose recourse was found elsewhere and checked to be feasible.
+    bool offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse);
+    /// Tests `x` whatever its objective, and offers nothing.
+    std::optional<Decision> examine(Vector x);
+
+    /// Rounds the integers, enforces the bounds and computes the tenders.
+    void clean(Vector& x) const;
+    [[nodiscard]] bool meets_first_stage(std::span<const double> x) const {
+        return is_feasible(first_stage_, x);
+    }
+    /// Whether integer recourse was tested at these links before.
+    [[nodiscard]] bool has_seen(std::span<const double> x) const;
+    /// Proven lower bounds on the recourse costs at the point tested last.
+    [[nodiscard]] const Vector& lower() const { return lower_; }
+    /// How many scenarios the last test solved.
+    [[nodiscard]] int scenarios_solved() const { return solved_; }
+
+  private:
+    Verdict test(const Vector& x, std::span<const double> known, bool offering);
+    void move_to(Vector links);
+    std::optional<Verdict> judge(const Vector& x, bool offering);
+    [[nodiscard]] Decision decision_at(const Vector& x, const Vector& outcomes) const;
+    [[nodiscard]] std::vector<int> undecided(const Vector& x, int effort) const;
+    void narrow(const Vector& x, std::vector<int> scenarios, int effort);
+
+    const Prepared& prepared_;
+    const Program& program_;
+    const DirectCost& direct_;
+    Pool& pool_;
+    Scoreboard& board_;
+    Stop& stop_;
+    LinearModel first_stage_;
+
+    // The brackets at the links tested last.
+    std::optional<Vector> links_;
+    Vector lower_;
+    Vector upper_;
+    std::vector<SparseVector> recourse_;
+    std::vector<int> effort_;  // the greatest spent on each scenario, or -1
+    int solved_ = 0;
+
+    std::map<Vector, Vector> earlier_;  // links -> lower bounds
+    std::deque<Vector> earlier_order_;
+};
+
+}  // namespace domsip

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "search/search.hpp"
+
+namespace domsip {
+
+/// Whether these bounds on a recourse cost prove it.
+bool is_tight(double lower, double upper);
+
+/// Solves each scenario at the incumbent to optimality. Returns whether all were, in the time left.
+bool polish(Search& search);
+
+}  // namespace domsip

@@ -1,0 +1,102 @@
+#include "search/scoreboard.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace domsip {
+
+Scoreboard::Scoreboard(const Program& program, const Settings& settings, Stop& stop)
+    : program_(program), settings_(settings), stop_(stop), objective_(program.objective) {
+    bool whole = objective_.expectation == 0;
+    for (int j = 0; j < program.first_columns; ++j) {
+        whole = whole && (objective_.linear[j] == 0 || program.core.integer[j] != 0);
+    }
+    step_ = whole ? common_divisor(objective_.linear) : 0;
+    unit_ = objective_.expectation > 0
+                ? objective_.expectation * typical_magnitude(program.core.cost)
+                : typical_magnitude(objective_.linear);
+}
+
+void Scoreboard::seek_any_decision() {
+    objective_ = {Vector(objective_.linear.size()), 0, 0};
+    step_ = 0;
+    unit_ = 1;
+}
+
+double Scoreboard::objective_of(std::span<const double> x, std::span<const double> outcomes) const {
+    const double direct = objective_.offset + dot(objective_.linear, x);
+    if (objective_.expectation == 0) return direct;
+    const double mean = dot(program_.scenarios.probability, outcomes);
+    return std::isnan(mean) ? kInfinity : direct + (objective_.expectation * mean);
+}
+
+Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) const {
+    Decision decision;
+    decision.objective = objective_of(x, outcomes);
+    for (int j = 0; j < count(x); ++j) decision.size += std::abs(objective_.linear[j] * x[j]);
+    for (int l = 0; l < count(outcomes) && objective_.expectation > 0; ++l) {
+        decision.size +=
+            objective_.expectation * program_.scenarios.probability[l] * std::abs(outcomes[l]);
+    }
+    decision.x = std::move(x);
+    return decision;
+}
+
+bool Scoreboard::offer(Decision decision) {
+    if (!(decision.objective < value())) return false;
+    replace(std::move(decision));
+    return true;
+}
+
+void Scoreboard::replace(Decision decision) {
+    incumbent_ = std::move(decision);
+    record(true);
+    if (on_improvement) on_improvement();
+}
+
+void Scoreboard::raise_bound(double bound) {
+    bound = std::min(lift(bound), value());
+    if (!(bound > bound_)) return;
+    bound_ = bound;
+    record(false);
+}
+
+// Bounds change at every node, so rows are kept about 2 % of the running time apart.
+void Scoreboard::record(bool always) {
+    const std::array<double, 3> row{stop_.elapsed(), value(), bound()};
+    const int rows = count(history_);
+    const bool crowded = rows > 50 && row[0] < 1.02 * history_[rows - 2][0];
+    if (crowded && !always && history_[rows - 2][1] == row[1]) history_.pop_back();
+    history_.push_back(row);
+}
+
+double Scoreboard::lift(double bound) const {
+    return std::max(bound, round_up(bound - objective_.offset, step_) + objective_.offset);
+}
+
+double Scoreboard::allowed_gap(double value) const {
+    return std::max(
+        {settings_.absolute_gap, std::max(settings_.gap, 1e-10) * std::abs(value), 1e-10 * unit_});
+}
+
+double Scoreboard::cutoff() const {
+    if (std::isinf(value())) return value();
+    const double needed = value() - allowed_gap(value());
+    if (step_ == 0) return needed;
+    const double steps = (needed - objective_.offset) / step_;
+    const double lifts_to_it = std::ceil(steps) - 1 + 1e-4 + (1e-8 * std::abs(steps));
+    return std::min(needed, objective_.offset + (step_ * lifts_to_it));
+}
+
+double Scoreboard::improving_limit() const {
+    if (std::isinf(value())) return kInfinity;
+    return value() - (step_ / 2);
+}
+
+bool Scoreboard::gap_is_round_off() const {
+    return incumbent_ &&
+           value() - bound() <= allowed_gap(value()) + (1e-6 * std::max(incumbent_->size, unit_));
+}
+
+}  // namespace domsip

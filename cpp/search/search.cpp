@@ -1,0 +1,47 @@
+#include "search/search.hpp"
+
+#include <utility>
+
+namespace domsip {
+
+Search::Search(const Prepared& problem, const Settings& options, Stop& run_stop,
+               const Hooks& callbacks)
+    : prepared(problem),
+      program(problem.program),
+      settings(options),
+      hooks(callbacks),
+      stop(run_stop),
+      direct(program),
+      workspace(stop, settings.diagnostics),
+      pool(program, stop, settings.threads, settings.diagnostics, hooks.transport,
+           workspace.effort),
+      board(program, settings, stop),
+      acceptance(prepared, direct, pool, board, stop) {
+    board.on_improvement = [this] { announce(); };
+}
+
+void Search::set_phase(std::string phase) {
+    phase_ = std::move(phase);
+    announce();
+}
+
+void Search::announce() {
+    if (hooks.interrupted && hooks.interrupted()) stop.interrupt();
+    if (!hooks.on_progress || stop.interrupted()) return;
+    const Progress progress{phase_,
+                            stop.elapsed(),
+                            board.nodes,
+                            board.open_nodes,
+                            hides_objective_ ? kInfinity : board.value(),
+                            hides_objective_ ? -kInfinity : board.bound(),
+                            pool.scenarios_done(),
+                            pool.scenarios_total()};
+    if (hooks.on_progress(progress)) stop.interrupt();
+}
+
+void Search::seek_any_decision() {
+    hides_objective_ = true;
+    board.seek_any_decision();
+}
+
+}  // namespace domsip

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "program/prepare.hpp"
+#include "scenario/pool.hpp"
+#include "search/acceptance.hpp"
+#include "search/scoreboard.hpp"
+#include "search/settings.hpp"
+
+namespace domsip {
+
+struct Progress {
+    std::string phase;
+    double seconds;
+    std::int64_t nodes;
+    std::int64_t open_nodes;
+    double objective;
+    double bound;
+    int scenarios_done;
+    int scenarios_total;
+};
+
+/// The core's only ways out while it runs. All are called on the thread that called it.
+struct Hooks {
+    /// Polled every 50 ms. Returns true to stop.
+    std::function<bool()> interrupted;
+    /// Returns true to stop.
+    std::function<bool(const Progress&)> on_progress;
+    Transport* transport = nullptr;
+};
+
+/// What every method works with during one run.
+class Search {
+  public:
+    Search(const Prepared& problem, const Settings& options, Stop& run_stop,
+           const Hooks& callbacks);
+    Search(const Search&) = delete;
+    Search& operator=(const Search&) = delete;
+    ~Search() = default;
+
+    void set_phase(std::string phase);
+    /// Tells the hooks how things stand.
+    void announce();
+    /// Hides the objective from the hooks, and makes any acceptable decision optimal.
+    void seek_any_decision();
+    [[nodiscard]] std::int64_t work() const { return workspace.effort.work; }
+
+    const Prepared& prepared;
+    const Program& program;
+    const Settings& settings;
+    const Hooks& hooks;
+    Stop& stop;
+    DirectCost direct;
+    Workspace workspace;  // of the calling thread; its effort includes the pool's
+    Pool pool;
+    Scoreboard board;
+    Acceptance acceptance;
+    std::vector<std::string> notes;
+
+  private:
+    std::string phase_ = "search";
+    bool hides_objective_ = false;
+};
+
+}  // namespace domsip

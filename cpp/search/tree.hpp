@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "search/search.hpp"
+
+namespace domsip {
+
+/// A part of the first stage. `State` is what a method hands from parent to child.
+template <class State>
+struct Node {
+    Box box;
+    State state;
+    double bound = -kInfinity;
+    int depth = 0;
+    std::int64_t id = 0;  // given by the tree, in the order of arrival
+};
+
+enum class NodeOrder : std::uint8_t { kLeastBound, kOldest, kNewest };
+
+/// The open nodes, and the bound that they and the closed ones prove together.
+///
+/// Whoever takes a node must account for all of it, with `add` for its children or `close`.
+template <class State>
+class Tree {
+  public:
+    explicit Tree(Search& search) : search_(search) {}
+
+    std::int64_t add(Node<State> node) {
+        const std::int64_t id = node.id = next_id_++;
+        by_bound_.emplace(node.bound, -id);
+        open_.emplace(id, std::move(node));
+        return id;
+    }
+
+    /// Gives up a part of the first stage in which nothing is better than `bound`. If that is less
+    /// than the incumbent, the gap stays open.
+    void close(double bound) { closed_ = std::min(closed_, bound); }
+
+    /// Publishes the bound, given that of the node in hand, if any.
+    void publish(double in_hand = kInfinity) {
+        while (!open_.empty() && by_bound_.rbegin()->first >= search_.board.cutoff()) {
+            close(remove(-by_bound_.rbegin()->second).bound);
+        }
+        search_.board.open_nodes = size();
+        search_.board.raise_bound(std::min({closed_, least_open_bound(), in_hand}));
+    }
+
+    /// Publishes the bound, and says whether there is a node left to take within the limits.
+    bool has_work() {
+        publish();
+        return !open_.empty() && !search_.board.gap_closed() &&
+               search_.board.nodes < search_.settings.node_limit && !search_.stop.requested();
+    }
+
+    Node<State> take(NodeOrder order) {
+        ++search_.board.nodes;
+        if (order == NodeOrder::kLeastBound) return remove(-by_bound_.begin()->second);
+        return remove(order == NodeOrder::kOldest ? open_.begin()->first : open_.rbegin()->first);
+    }
+
+    [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(open_.size()); }
+    [[nodiscard]] double least_open_bound() const {
+        return open_.empty() ? kInfinity : by_bound_.begin()->first;
+    }
+    /// The node that `NodeOrder::kNewest` would take, or null.
+    [[nodiscard]] const Node<State>* newest() const {
+        return open_.empty() ? nullptr : &open_.rbegin()->second;
+    }
+
+  private:
+    Node<State> remove(std::int64_t id) {
+        Node<State> node = std::move(open_.extract(id).mapped());
+        by_bound_.erase({node.bound, -id});
+        return node;
+    }
+
+    Search& search_;
+    std::map<std::int64_t, Node<State>> open_;
+    std::set<std::pair<double, std::int64_t>> by_bound_;  // among equals, the newest first
+    std::int64_t next_id_ = 0;
+    double closed_ = kInfinity;
+};
+
+}  // namespace domsip
