@@ -75,7 +75,7 @@ def test_a_setting_that_does_not_apply_is_named(run):
     specification = Path("depot/sip.in")
     specification.write_text("RELNA 1\n" + specification.read_text())
     assert "RELNA" in run("solve depot --quiet")[2]
-    assert "RELNA" not in run("solve depot --quiet --method dual")[2]
+    assert run("solve depot --quiet --method dual") == (0, "", "")
 
 
 def test_infeasible_is_an_answer(run):

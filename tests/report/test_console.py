@@ -81,7 +81,7 @@ def test_a_name_survives_an_ascii_stream():
 
 
 def test_explaining_keeps_to_the_runs_time_limit():
-    assert "least shift" in shown(io.StringIO(), depot(ds.Benchmark([1])))
+    assert "by 15" in shown(io.StringIO(), depot(ds.Benchmark([1])))
     assert "not known" in shown(io.StringIO(), depot(ds.Benchmark([1])), time_limit=0)
 
 

@@ -20,11 +20,24 @@ def problem_with(first=lambda x: [], second=lambda x: [], **scenario):
 
 
 def test_names_the_first_stage_rows_that_conflict():
-    problem = problem_with(lambda x: [x[1] <= 9, x[0] + x[1] >= 15, x[0] >= 1, x[0] - x[1] >= 6])
+    rows = np.array([[-1, -1], [1, 1], [1, 2], [1, -1]])
+    problem = problem_with(lambda x: [rows @ x >= [-19, 15, 1, 6]])
     explanation = problem.solve().explain()
     names = problem._program().row_names
     assert (explanation.cause, explanation.complete) == ("first_stage", True)
     assert explanation.constraints == (names[1], names[3])
+
+
+def test_names_a_variable_whose_bounds_leave_no_value():
+    x = ds.Variable(2, integer=True, bounds=[[0, 2.2], [5, 2.8]], name="x")
+    result = ds.Problem(ds.Minimize(ds.sum(x)), ds.FirstStage([x]), ds.Scenario()).solve()
+    assert "x[1] must be a whole number of at least 2.2 and at most 2.8" in result.explain().message
+
+
+def test_the_shift_as_printed_is_enough():
+    benchmark = ds.Benchmark([1]).shifted(-1 / 3)
+    assert "by 15.33334 " in depot(benchmark).solve().explain().message
+    assert depot(ds.Benchmark([13])).solve().explain().shift == 3
 
 
 def test_names_a_scenario_with_no_recourse():

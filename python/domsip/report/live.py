@@ -53,7 +53,7 @@ class LiveDisplay:
                 if label == "Status":
                     style = _STATUS_STYLES.get(Status(fact), "yellow")
                     text.highlight_regex(rf"(?m) {fact}$", f"bold {style}")
-            self._console.print(text, end="\n\n", soft_wrap=True)
+            self._console.print(text + "\n", soft_wrap=True)
 
     def update(self, progress: Progress) -> None:
         self._progress = progress

@@ -131,12 +131,18 @@ def _excess(plan: Plan, index: int, axes: Axes) -> None:
 
 def _bounds(history: Floats, axes: Axes) -> None:
     seconds, objective, bound = history.T
-    for values, color, label in ((objective, _OURS, "best decision"), (bound, _THEIRS, "bound")):
+    for values, color, label in ((bound, _THEIRS, "bound"), (objective, _OURS, "best decision")):
         known = ~np.isnan(values)
         if known.any():
             points = seconds[known], values[known]
             axes.step(*points, "o-", where="post", color=color, label=label, markevery=[-1])
-    if np.isnan(history[:, 1:]).all():
+    if axes.lines:
+        low, high = axes.get_ylim()
+        least = 1e-3 * abs(low + high)  # do not blow up a gap that is only the tolerance
+        if high - low < least:
+            axes.set_ylim(low - least, high + least)
+        axes.ticklabel_format(axis="y", useOffset=False)
+    else:
         _say(axes, "no finite bound")
         axes.set_yticks([])
     axes.set(title="Bounds over time", xlabel="seconds", ylabel="objective")
@@ -178,4 +184,5 @@ def _title(plan: Plan, index: int | None, subject: str) -> str:
 
 
 def _say(axes: Axes, text: str) -> None:
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", color=_VIOLATED)
+    box = {"facecolor": "white", "edgecolor": _VIOLATED, "boxstyle": "round"}
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", color=_VIOLATED, bbox=box)

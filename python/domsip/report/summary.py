@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -115,21 +116,16 @@ def of_evaluation(evaluation: Evaluation) -> list[Block]:
 
 
 def of_explanation(explanation: Explanation) -> list[Block]:
-    blocks = [Block("Why it is infeasible", remarks=[explanation.message])]
-    if explanation.plan is not None:
-        blocks += _of_plan(explanation.plan)
-    return blocks
+    why = Block("Why it is infeasible", remarks=[explanation.message])
+    if explanation.plan is None:
+        return [why]
+    lead_in = Block(remarks=["A decision that attains this shift, measured without the shift:"])
+    return [why, lead_in, *_of_plan(explanation.plan)]
 
 
 def why_infeasible(program: Program, found: Diagnosis) -> str:
     if found.cause == "first_stage":
-        rows = _listed(
-            [program.row_names[row] for row in found.rows[:_MOST_NAMES]], len(found.rows)
-        )
-        conflict = (
-            f"no values of its variables meet {rows}" if rows else "its bounds leave no value"
-        )
-        return f"The first stage alone is infeasible: {conflict}."
+        return f"The first stage alone is infeasible: {_first_stage_conflict(program, found.rows)}."
     if found.cause == "recourse":
         scenarios = _scenario_list(program, found.scenarios)
         if len(found.scenarios) == 1:
@@ -138,16 +134,35 @@ def why_infeasible(program: Program, found: Diagnosis) -> str:
     if found.remedy is None:
         return f"The cause is not known: {found.obstacle}."
 
+    # Rounded up, so that the shift works as it is printed.
+    shift = float(Context(7, ROUND_CEILING).create_decimal(repr(found.remedy.shift)))
     several = len(program.targets) > 1
     verb = "Raising" if program.outcome_sign > 0 else "Lowering"
     message = (
         f"No decision dominates {'all the benchmarks' if several else 'the benchmark'}. "
-        f"{verb} {'their' if several else 'its'} values by {number(found.remedy.shift)} "
+        f"{verb} {'their' if several else 'its'} values by {number(shift)} "
     )
     if found.complete:
         return message + "is the least shift that some decision attains."
     floor = f", though none below {number(found.least_shift)}" if found.least_shift > 0 else ""
     return message + f"is enough. A smaller shift may do{floor}: {found.obstacle}."
+
+
+def _first_stage_conflict(program: Program, rows: Sequence[int]) -> str:
+    if rows:
+        names = _listed([program.row_names[row] for row in rows[:_MOST_NAMES]], len(rows))
+        return f"no values within the bounds and types of its variables meet {names}"
+    first = slice(program.first_columns)
+    lower, upper, integer = (
+        program.column_lower[first],
+        program.column_upper[first],
+        program.integer[first],
+    )
+    column = int(np.argmax(np.where(integer, np.ceil(lower), lower) > upper))
+    return (
+        f"{program.column_names[column]} must be {'a whole number of ' if integer[column] else ''}"
+        f"at least {number(lower[column])} and at most {number(upper[column])}"
+    )
 
 
 def _scenario_list(program: Program, scenarios: Sequence[int]) -> str:

@@ -235,4 +235,4 @@ def _shift_needed(program: Program, outcomes: Floats) -> float:
             else:
                 low = middle
         needed = max(needed, high)
-    return needed
+    return float(f"{needed:.12g}")  # the digits beyond are rounding errors
