@@ -1,7 +1,7 @@
 """Times the modelling language: `python benchmarks/modelling.py`.
 
-Each figure is the least of three runs, each in a fresh process, from the first variable to the
-solver's arrays. Memory is the peak of the whole process.
+Each model is built once in a fresh process, from the first variable to the solver's arrays.
+Memory is the peak of the whole process.
 """
 
 import multiprocessing
@@ -83,7 +83,7 @@ def main():
     print("| model | seconds | peak MB |\n| --- | ---: | ---: |")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for title, prepare in CASES.items():
-            seconds, memory = min(pool.apply(measure, (prepare,)) for _ in range(3))
+            seconds, memory = pool.apply(measure, (prepare,))
             print(f"| {title} | {seconds:.2f} | {memory:.0f} |")
 
 

@@ -27,7 +27,7 @@ benchmark = ds.Benchmark.from_outcomes(today).reduced(10)
 test = stocking(future)
 
 rows, previous = [], None
-for allowance in (-60, 0, 30, 60, 120):  # ever looser, so each plan is a start for the next
+for allowance in (0, 30, 60, 120, 240):  # ever looser, so each plan is a start for the next
     result = stocking(history, benchmark.shifted(allowance)).solve(start=previous, time_limit=30)
     row = {"allowance": allowance, "status": result.status}
     if result.first_stage is not None:

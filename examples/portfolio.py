@@ -4,7 +4,7 @@ import numpy as np
 
 import domsip as ds
 
-rng = np.random.default_rng(7)
+rng = np.random.default_rng(2)
 days, shares = 750, 12
 market = rng.normal(0.0004, 0.01, (days, 1))
 history = market * rng.uniform(0.5, 1.5, shares) + rng.normal(0.0002, 0.012, (days, shares))

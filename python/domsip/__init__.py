@@ -1,33 +1,7 @@
 """Two-stage stochastic mixed-integer programs under stochastic dominance constraints."""
 
-from domsip.errors import InputError, InputWarning, ModelError, SolverError
-from domsip.model.atoms import (
-    abs,
-    cumsum,
-    diff,
-    expectation,
-    hstack,
-    maximum,
-    minimum,
-    multiply,
-    pos,
-    reshape,
-    sum,
-    vstack,
-)
-from domsip.model.benchmark import Benchmark
-from domsip.model.bridge import from_cvxpy
-from domsip.model.constraint import Constraint
-from domsip.model.expression import Expression
-from domsip.model.goals import Dominance, Maximize, Minimize
-from domsip.model.leaves import Parameter, Uncertain, Variable
-from domsip.model.problem import Problem
-from domsip.model.read import read
-from domsip.model.stages import FirstStage, Scenario
-from domsip.report.result import Evaluation, Explanation, Result
-from domsip.report.slack import Slack
-from domsip.solve.dual_options import DualOptions
-from domsip.solve.solution import Progress, Status
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = [
     "Benchmark",
@@ -68,3 +42,51 @@ __all__ = [
     "sum",
     "vstack",
 ]
+
+if TYPE_CHECKING:
+    from domsip.errors import InputError, InputWarning, ModelError, SolverError
+    from domsip.model.atoms import (
+        abs,
+        cumsum,
+        diff,
+        expectation,
+        hstack,
+        maximum,
+        minimum,
+        multiply,
+        pos,
+        reshape,
+        sum,
+        vstack,
+    )
+    from domsip.model.benchmark import Benchmark
+    from domsip.model.bridge import from_cvxpy
+    from domsip.model.constraint import Constraint
+    from domsip.model.expression import Expression
+    from domsip.model.goals import Dominance, Maximize, Minimize
+    from domsip.model.leaves import Parameter, Uncertain, Variable
+    from domsip.model.problem import Problem
+    from domsip.model.read import read
+    from domsip.model.stages import FirstStage, Scenario
+    from domsip.report.result import Evaluation, Explanation, Result
+    from domsip.report.slack import Slack
+    from domsip.solve.dual_options import DualOptions
+    from domsip.solve.solution import Progress, Status
+else:
+    # Loaded on first use, so that the commands do not wait for the modelling language.
+    _HOMES = (
+        *("errors", "solve.solution", "solve.dual_options", "report.slack", "report.result"),
+        *("model.benchmark", "model.constraint", "model.expression", "model.leaves", "model.atoms"),
+        *("model.stages", "model.goals", "model.problem", "model.read", "model.bridge"),
+    )
+
+    def __getattr__(name):
+        for home in _HOMES if name in __all__ else ():
+            found = vars(import_module(f"{__name__}.{home}"))
+            if name in found:
+                globals()[name] = found[name]
+                return found[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return list(__all__)

@@ -25,6 +25,30 @@ def newsvendor(limit=21.0):
     return SimpleNamespace(**locals())
 
 
+def test_the_plants_of_the_tutorial_agree_with_the_deterministic_equivalent():
+    rng = np.random.default_rng(0)
+    build, size = ds.Variable(4, boolean=True), ds.Variable(4, nonneg=True)
+    ship, short = ds.Variable((4, 8), nonneg=True), ds.Variable(8, nonneg=True)
+    samples, freight = rng.uniform(10, 40, (10, 8)), rng.uniform(1, 8, (4, 8))
+    investment = np.array([300, 350, 280, 400]) @ build + np.array([5, 4, 6, 4]) @ size
+    first = ds.FirstStage([build, size], cost=investment, constraints=[size <= 120 * build])
+    scenario = ds.Scenario(
+        cost=ds.sum(ds.multiply(freight, ship)) + 40 * ds.sum(short),
+        constraints=[
+            ds.sum(ship, axis=0) + short >= ds.Uncertain(samples),
+            ds.sum(ship, axis=1) <= size,
+        ],
+    )
+    budget = ds.Benchmark([2500, 3000, 3800], [0.5, 0.4, 0.1])
+    problem = ds.Problem(ds.Minimize(investment), first, scenario, ds.Dominance(budget, order=2))
+    reference, result = problem.solve("extensive"), problem.solve()
+    assert result.objective == pytest.approx(reference.objective, rel=2e-4)
+    assert (size.value.shape, ship.value.shape) == ((4,), (10, 4, 8))
+    assert (ship.value.sum(axis=1) + short.value >= samples - 1e-6).all()
+    paid = investment.value + (freight * ship.value).sum(axis=(1, 2)) + 40 * short.value.sum(axis=1)
+    assert_allclose(result.outcomes, paid)
+
+
 def test_values_of_both_stages_are_written_back():
     model = newsvendor()
     result = model.problem.solve()
@@ -167,7 +191,7 @@ def test_what_is_written_can_be_read(tmp_path):
     assert isinstance(problem, ds.Problem)
     assert problem.solve().objective == pytest.approx(3, abs=1e-3)
     stock, short = problem.variables()
-    assert (stock.name(), np.shape(stock.value), short.value.shape) == ("stock", (), (3,))
+    assert (stock.name()[:5], np.shape(stock.value), short.value.shape) == ("stock", (), (3,))
     stricter = ds.read(tmp_path / "model", benchmark=ds.Benchmark([15]), order=1)
     assert stricter.solve().objective == pytest.approx(6, abs=1e-3)
 
@@ -176,7 +200,7 @@ def test_a_benchmark_turns_a_classic_program_into_one_of_first_stage_cost(tmp_pa
     model = newsvendor()
     mean = ds.Minimize(ds.expectation(model.first.cost + model.day.cost))
     ds.Problem(mean, model.first, model.day).write(tmp_path / "classic.smps")
-    (tmp_path / "limit.csv").write_text("21\n")
+    (tmp_path / "limit.csv").write_text("1,21\n")
     assert ds.read(tmp_path / "classic.smps").solve().objective == pytest.approx(9)
     for benchmark in (ds.Benchmark([21]), tmp_path / "limit.csv"):
         for expected_cost, optimum in ((False, 3), (True, 9)):

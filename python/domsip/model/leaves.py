@@ -16,7 +16,23 @@ from domsip.model.terms import Terms, common_count
 from domsip.program import Floats
 
 
-class Variable(Expression):
+class _Leaf(Expression):
+    def __init__(self, node: nodes.Unknown | nodes.Data, shape: Shape, name: str | None) -> None:
+        if name is not None and not isinstance(name, str):
+            raise ModelError(f"a name must be a string, not {name!r}")
+        super().__init__(Terms.of(node), shape)
+        self._name = name
+
+    def name(self) -> str | None:
+        return self._name
+
+    def __repr__(self) -> str:
+        name = f", name={self._name!r}" if self._name else ""
+        scenarios = f", scenarios={self._terms.scenarios}" if self._terms.scenarios else ""
+        return f"{type(self).__name__}({self.shape}{name}{scenarios})"
+
+
+class Variable(_Leaf):
     """A decision: of the first stage if `FirstStage` lists it, and otherwise recourse.
 
     `bounds` is a pair of None, numbers, arrays, Parameters or, for recourse, Uncertain data.
@@ -39,18 +55,15 @@ class Variable(Expression):
         self._node = node = nodes.Decision(
             size=size,
             variable=self,
-            name=_as_name(name),
+            name=name or None,
             shape=lengths,
             lower=np.full(size, 0.0 if nonneg or boolean else -np.inf),
             upper=np.full(size, 0.0 if nonpos else 1.0 if boolean else np.inf),
             integer=bool(boolean or integer),
         )
-        super().__init__(Terms.of(node), lengths)
+        super().__init__(node, lengths, name)
         if bounds is not None:
             self._bound(bounds)
-
-    def name(self) -> str | None:
-        return self._node.name
 
     @property
     def value(self) -> Any:
@@ -90,11 +103,8 @@ class Variable(Expression):
             raise ModelError(f"the bounds of {nodes.describe(node)} leave no value between them")
         node.scenarios = self._terms.scenarios = common_count(p.scenarios for p in node.parts)
 
-    def __repr__(self) -> str:
-        return _repr(self, self._node.name)
 
-
-class Parameter(Expression):
+class Parameter(_Leaf):
     """A constant whose value may change between solves."""
 
     def __init__(
@@ -110,13 +120,10 @@ class Parameter(Expression):
         if shape is None:
             shape = () if value is None else as_floats(value, "a Parameter's value").shape
         lengths = as_shape(shape)
-        self._node = nodes.Setting(size=math.prod(lengths), name=_as_name(name))
+        self._node = nodes.Setting(size=math.prod(lengths), name=name or None)
         self._nonneg, self._nonpos = nonneg, nonpos
-        super().__init__(Terms.of(self._node), lengths)
+        super().__init__(self._node, lengths, name)
         self.value = value
-
-    def name(self) -> str | None:
-        return self._node.name
 
     @property
     def value(self) -> Any:
@@ -132,15 +139,11 @@ class Parameter(Expression):
                 raise ModelError("the value of a nonpos Parameter must not be positive")
         self._node.value = value
 
-    def __repr__(self) -> str:
-        return _repr(self, self._node.name)
 
-
-class Uncertain(Expression):
+class Uncertain(_Leaf):
     """Data with one row for each scenario. It behaves as a constant of the shape of one row."""
 
     def __init__(self, samples: Any, name: str | None = None) -> None:
-        self._name = _as_name(name)
         what = "Uncertain data" if name is None else f"the Uncertain data {name!r}"
         table = as_floats(samples, what, finite=True)
         if table.ndim == 0 or len(table) == 0:
@@ -148,13 +151,7 @@ class Uncertain(Expression):
         size = math.prod(table.shape[1:])
         values = np.ascontiguousarray(table.reshape(len(table), size).T)
         node = nodes.Samples(size=size, scenarios=len(table), values=values)
-        super().__init__(Terms.of(node), table.shape[1:])
-
-    def name(self) -> str | None:
-        return self._name
-
-    def __repr__(self) -> str:
-        return f"{_repr(self, self._name)[:-1]}, scenarios={self._terms.scenarios})"
+        super().__init__(node, table.shape[1:], name)
 
 
 def _fitted(value: Any, shape: Shape, what: str) -> Floats:
@@ -164,17 +161,7 @@ def _fitted(value: Any, shape: Shape, what: str) -> Floats:
     return array
 
 
-def _as_name(name: object) -> str | None:
-    if name is not None and not isinstance(name, str):
-        raise ModelError(f"a name must be a string, not {name!r}")
-    return name or None
-
-
 def _require_flags(**flags: object) -> None:
     for name, flag in flags.items():
         if not isinstance(flag, int | np.bool_):
             raise ModelError(f"{name} must be True or False, and holds for every entry")
-
-
-def _repr(leaf: Expression, name: str | None) -> str:
-    return f"{type(leaf).__name__}({leaf.shape}" + (")" if name is None else f", name={name!r})")

@@ -24,7 +24,7 @@ from domsip.program import Floats
 
 
 def derive(function: Callable[..., Floats], parts: Sequence[Terms], what: str) -> Terms:
-    """Applies a function that keeps their size to data: now, or when parameters have their values."""
+    """Applies a function that keeps the size: now, or when parameters have their values."""
     size, scenarios = parts[0].size, common_count(part.scenarios for part in parts)
     direct = (data for part in parts for _, data in part.sources if data is not None)
     if not all(isinstance(data, nodes.Samples) for data in direct):
