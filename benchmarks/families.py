@@ -4,7 +4,7 @@ A name says which: family, its sizes, scenarios, order, and then any of the benc
 its tightness and the seed. `supply_10_25_2000_o2_k20_t0.9_s3` has 10 sites, 25 customers and 2,000
 scenarios. Order 0 has no benchmark and minimises the expected cost.
 
-Tightness 0 asks for the outcomes of a lean plan, and 1 for those of an ample one. Both are taken
+Tightness 0 allows the outcomes of a lean plan, and 1 only those of an ample one. Both are taken
 from the first scenarios, which do not change with their number, so neither does the benchmark.
 """
 
@@ -235,7 +235,7 @@ def generate(name: str) -> Program:
 
     tightness = float(match["tightness"] or 0.9)
     lean, ample = (np.sort(_outcomes(program, plan)) for plan in (draft.lean, draft.ample))
-    outcomes = tightness * ample + (1 - tightness) * lean
+    outcomes = ample + (1 - tightness) * np.maximum(lean - ample, 0)
     if family is portfolio and not match["points"]:
         target = Target(outcomes, program.scenarios.probability, order)
     else:
@@ -259,7 +259,10 @@ def _coarse_target(outcomes: Floats, points: int, order: int) -> Target:
     tail = np.array([2 * outcomes[-1] - outcomes[0]])
     if points == 1:
         return Target(tail, np.ones(1), order)
-    quantiles = np.quantile(outcomes, np.linspace(0, 0.99, 50 * (points - 1))).reshape(-1, 50)
-    values = quantiles.max(axis=1) if order == 1 else quantiles.mean(axis=1)
+    slices = outcomes.repeat(points - 1).reshape(points - 1, -1)
+    means = slices.mean(axis=1)
+    # The means alone would be stricter than the outcomes that they stand for.
+    padded = means + np.maximum(slices - means[:, None], 0).mean(axis=1)
+    values = slices.max(axis=1) if order == 1 else padded
     probability = np.append(np.full(points - 1, 0.99 / (points - 1)), 0.01)
     return Target(np.append(values, tail), probability, order)

@@ -20,7 +20,7 @@ def test_status_and_objective(shared, name, method):
     folder = shared / "cases" / name
     expected = json.loads((folder / "expected.json").read_text())
     program = load(folder).program
-    solution = solve_program(program, Options(method=method, time_limit=240))
+    solution = solve_program(program, Options(method=method, time_limit=120))
 
     assert solution.status == expected["status"]
     if solution.status == "optimal":
