@@ -21,7 +21,7 @@ def test_a_quiet_run_imports_nothing_that_it_does_not_need(run):
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     result, modules = out.splitlines()
     assert json.loads(result)["objective"] == 10
-    unneeded = {"rich", "matplotlib", "mpi4py", "cvxpy", "pandas", "domsip.solve.diagnosis"}
+    unneeded = {"rich", "matplotlib", "mpi4py", "cvxpy", "pandas", "highspy", "domsip.model"}
     assert not unneeded & set(modules.split())
 
 

@@ -57,6 +57,22 @@ def test_the_worst_point_binds_only_if_an_outcome_reaches_it():
         assert not depot(ds.Benchmark([26]), order).evaluate([5]).dominance[0].binding.any()
 
 
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_benchmark_of_zero_can_bind(order):
+    x = ds.Variable(bounds=[0, 4])
+    scenario = ds.Scenario(cost=ds.Uncertain([1.0, 3.0]) - x)
+    no_loss = ds.Dominance(ds.Benchmark([0]), order=order)
+    problem = ds.Problem(ds.Minimize(x), ds.FirstStage([x]), scenario, no_loss)
+    assert [problem.evaluate([v]).dominance[0].binding[0] for v in (3, 4)] == [True, False]
+
+
+def test_large_costs_fit_80_columns():
+    x = ds.Variable(bounds=[0, 4])
+    scenario = ds.Scenario(cost=x - ds.Uncertain([1234567891.0, 2345678912.0]))
+    text = str(ds.Problem(ds.Minimize(x), ds.FirstStage([x]), scenario).solve())
+    assert max(map(len, text.splitlines())) < 80 and "-2345678912" in text
+
+
 def test_evaluation_says_what_is_wrong():
     x = ds.Variable(bounds=[0, 5], name="x")
     demand = ds.Uncertain([1.0, 4.0, 9.0])

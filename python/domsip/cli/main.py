@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from domsip.cli.exits import exit_code
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return exit_code(lambda: _run(_parser().parse_args(argv)))
+    return exit_code(lambda: _run(argv))
 
 
-def _run(arguments: argparse.Namespace) -> int:
-    if arguments.command == "solve":
+def _run(argv: Sequence[str] | None) -> int:
+    with _starting():
+        arguments = _parser().parse_args(argv)
+        from domsip.cli.files import check, convert
         from domsip.cli.solve import solve
 
-        return solve(arguments)
-    from domsip.cli.files import check, convert
+    return {"solve": solve, "check": check, "convert": convert}[arguments.command](arguments)
 
-    return check(arguments) if arguments.command == "check" else convert(arguments)
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    """Keeps the garbage collector off the imports, where it would take a sixth of a small run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,10 +82,13 @@ def _add_problem_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
-    from domsip.solve.options import METHODS
-
     add = parser.add_argument_group("search").add_argument
-    add("--method", choices=METHODS, help="default: auto")
+    add(
+        "--method",
+        metavar="auto|dual|extensive",
+        type=_setting("method", str),
+        help="default: auto",
+    )
     add("--gap", metavar="G", type=_setting("gap", float), help="relative gap (default: 1e-4)")
     add(
         "--time-limit", metavar="S", type=_setting("time_limit", float), help="seconds of wall time"

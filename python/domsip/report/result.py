@@ -13,7 +13,7 @@ from domsip.program import Floats, Program
 from domsip.report import summary
 from domsip.report.layout import Layout
 from domsip.report.plan import Plan
-from domsip.report.text import Block, as_html, as_text, number, percent
+from domsip.report.text import Block, as_html, as_text, number
 from domsip.solve.solution import Recourse, Solution, Status, relative_gap
 
 JSON_FORMAT = 1
@@ -200,7 +200,7 @@ class Result(Plan):
         if self.objective is not None:
             fields.append(f"objective={number(self.objective)}")
         if self.gap is not None:
-            fields.append(f"gap={percent(self.gap)}")
+            fields.append(f"gap={self.gap:.2g}")
         elif math.isfinite(self.bound):
             fields.append(f"bound={number(self.bound)}")
         return f"Result({', '.join(fields)}, seconds={self.seconds:.2f})"

@@ -9,7 +9,7 @@ import numpy as np
 from domsip.program import Bools, Floats, Target
 
 _NUDGE = 10  # tolerances by which outcomes are raised to see which points they press on
-_ROUNDING = 1e-9  # of a sum of probabilities
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +46,8 @@ def measure_slack(costs: Floats, probability: Floats, target: Target, sign: int)
     slack = _core.dominance_slack(costs, probability, target)
     violated = (slack < -(_ROUNDING if target.order == 1 else tolerance)) & (not satisfied)
     # The worst point allows no risk, so it never has slack: it binds only if an outcome reaches it.
-    binding = _core.dominance_slack(costs + _NUDGE * tolerance, probability, target) < 0
+    nudge = _NUDGE * tolerance or _ROUNDING  # a benchmark of zero has no tolerance
+    binding = _core.dominance_slack(costs + nudge, probability, target) < 0
     if target.order == 1:
         binding |= (slack <= _ROUNDING) & (allowed > 0)
     return Slack(

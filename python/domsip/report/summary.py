@@ -178,7 +178,7 @@ def _listed(first: list[str], count: int) -> str:
 def _of_plan(plan: Plan, remarks: Sequence[str] = ()) -> list[Block]:
     if plan.decision is None:
         return []
-    blocks = [_first_stage(plan)]
+    blocks = [_first_stage(plan)] if plan.first_stage else []
     if plan.outcomes is None:
         return blocks
     program = plan._program

@@ -72,14 +72,23 @@ def _lines(block: Block, width: int) -> list[str]:
     for label, fact in block.facts:
         lines += wrap(fact, indent + label.ljust(label_width), indent + " " * label_width)
     table = [[printable(cell) for cell in row] for row in (block.header, *block.rows) if row]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for row in table:
-        cells = [cell.rjust(size) for cell, size in zip(row, widths, strict=True)]
-        if not block.header:
-            cells[0] = row[0].ljust(widths[0])
-        lines.append((indent + "  ".join(cells)).rstrip())
+    aligned = _aligned(table, named=not block.header)
+    if block.header and len(block.rows) == 1 and len(indent + aligned[0]) > width:
+        aligned = _aligned(list(zip(*table, strict=True)), named=True)
+    lines += [indent + line for line in aligned]
     for remark in block.remarks:
         lines += wrap(remark, indent, indent)
+    return lines
+
+
+def _aligned(table: Sequence[Sequence[str]], *, named: bool) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = []
+    for row in table:
+        cells = [cell.rjust(size) for cell, size in zip(row, widths, strict=True)]
+        if named:
+            cells[0] = row[0].ljust(widths[0])
+        lines.append("  ".join(cells).rstrip())
     return lines
 
 

@@ -39,15 +39,16 @@ except (ImportError, RuntimeError) as error:  # RuntimeError: mpi4py found no MP
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
-_SPIN_SECONDS = 2e-3
+_SPIN_SECONDS = 1e-4  # about the shortest nap; more starves ranks that share a core
 _LONGEST_NAP = 2e-3
+_SOLVED = b"+"  # begins every reply, but that of a rank that failed, which is empty
 
 
 class _Tag(IntEnum):
     REQUEST = 1
     CANCEL = 2
     FINISH = 3
-    REPLY = 4  # empty if the rank failed
+    REPLY = 4
     STOP = 5  # each other rank sends exactly one: on Ctrl-C, or else as it leaves
 
 
@@ -197,7 +198,7 @@ class _Transport:
 
     def receive(self) -> list[bytes]:
         _wait(self.ready)
-        return [self._replies[rank][1:] for rank in self._others]
+        return [self._replies[rank].removeprefix(_SOLVED) for rank in self._others]
 
     def close(self) -> None:
         """Leaves no rank at work and no message under way."""
@@ -219,7 +220,7 @@ class _Transport:
 
 
 def _serve(program: Program, options: Options, comm: Intracomm, stop: threading.Event) -> None:
-    """Answers rank 0 until it finishes. After an error, answers only that this rank has failed."""
+    """Answers rank 0 until it finishes, which it does as soon as a reply reports a failure."""
     status = MPI.Status()
     stopping: MPI.Request | None = None
     server: _core.Server | None = None
@@ -231,20 +232,16 @@ def _serve(program: Program, options: Options, comm: Intracomm, stop: threading.
             stopping = comm.Isend(b"", 0, _Tag.STOP)
         return comm.Iprobe(0, MPI.ANY_TAG, status)
 
-    def attempt(step: Callable[[], bytes]) -> bytes:
-        nonlocal failure
+    def answer(request: bytes) -> bytes:
+        nonlocal server, failure
         try:
             with core_errors():
-                return b"" if failure else b"+" + step()
+                server = server or _core.Server(program, options, comm.rank, comm.size)
+                # During a request, the only message that can come is the one that cancels it.
+                return _SOLVED + server.serve(request, has_message)
         except BaseException as error:
             failure = error
             return b""
-
-    def answer() -> bytes:
-        nonlocal server
-        server = server or _core.Server(program, options, comm.rank, comm.size)
-        # During a request, the only message that can come is the one that cancels it.
-        return server.serve(request, has_message)
 
     while True:
         _wait(has_message)
@@ -252,7 +249,7 @@ def _serve(program: Program, options: Options, comm: Intracomm, stop: threading.
         if tag == _Tag.FINISH:
             break
         if tag == _Tag.REQUEST:
-            _wait(comm.Isend(attempt(answer), 0, _Tag.REPLY).Test)
+            _wait(comm.Isend(answer(request), 0, _Tag.REPLY).Test)
     (stopping or comm.Isend(b"", 0, _Tag.STOP)).Wait()
     if failure is not None:
         raise failure
@@ -265,14 +262,11 @@ def _read(comm: Intracomm, status: MPI.Status) -> bytes:
 
 
 def _wait(done: Callable[[], bool]) -> None:
-    """Spins while a batch may be short, then naps. MPI's own waits would hold a core throughout."""
+    """Naps for a small share of the time waited. MPI's own waits would hold a core throughout."""
     start = time.perf_counter()
-    give_way = getattr(os, "sched_yield", lambda: None)
     while not done():
         waited = time.perf_counter() - start
-        if waited < _SPIN_SECONDS:
-            give_way()
-        else:
+        if waited > _SPIN_SECONDS:
             time.sleep(min(waited / 32, _LONGEST_NAP))
 
 
