@@ -51,5 +51,6 @@ def scip_optimum(path):
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
+    model.setParam("limits/time", 60)
     model.optimize()
     return model.getObjVal() if model.getStatus() == "optimal" else model.getStatus()
