@@ -53,7 +53,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("cases", nargs="*", default=GENERATED, help="paths, folders of cases or generated names")
     add("--set", help="only cases whose expected.json has one of these sets, such as small,speed")
-    add("--peers", default="highs,scip", help=f"of {', '.join(PEERS)} (default: %(default)s)")
+    add("--peers", default=",".join(PEERS), help="default: %(default)s")
     add("--peer-factor", type=float, default=20, help="times our time (default: %(default)s)")
     add("--peer-floor", type=float, default=5, help="least limit (default: %(default)s s)")
     add("--peer-cap", type=float, default=600, help="greatest limit (default: %(default)s s)")
