@@ -5,6 +5,7 @@
 
 #include "bindings/caller.hpp"
 #include "bindings/convert.hpp"
+#include "bindings/dual.hpp"
 #include "methods/extensive_form.hpp"
 #include "runtime/failure.hpp"
 
@@ -24,18 +25,29 @@ auto without_gil(Call call) {
 }
 
 py::dict solve_program(const py::object& source, const py::object& options,
-                       const py::object& on_progress, const py::object& transport) {
+                       const py::object& on_progress, const py::object& transport,
+                       const py::object& on_node) {
     Program program = to_program(source);
     const int second_columns = program.second_columns();
-    const Settings settings = to_settings(options);
+    Settings settings = to_settings(options);
     require(!settings.start || count(*settings.start) == program.first_columns,
             "the start does not match the first stage");
     Caller caller;
+    if (settings.method == Method::kDual)
+        settings.dual = to_dual_settings(options.attr("dual"), source, caller);
     Hooks hooks;
     hooks.interrupted = [&] { return caller.signalled(); };
     if (!on_progress.is_none()) {
         hooks.on_progress = [&](const Progress& progress) {
             return caller.wants_stop([&] { return on_progress(to_dict(progress)).cast<bool>(); });
+        };
+    }
+    if (!on_node.is_none()) {
+        hooks.on_node = [&](const NodeEvent& event) {
+            caller.wants_stop([&] {
+                on_node(to_dict(event));
+                return false;
+            });
         };
     }
     std::optional<PythonTransport> ranks;
@@ -134,7 +146,9 @@ PYBIND11_MODULE(_core, module) {
     using namespace domsip;
     py::register_local_exception<Failure>(module, "Failure", PyExc_RuntimeError);
     py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
-    module.def("solve", solve_program, "program"_a, "options"_a, "on_progress"_a, "transport"_a);
+    py::register_local_exception<Unsupported>(module, "Unsupported", PyExc_ValueError);
+    module.def("solve", solve_program, "program"_a, "options"_a, "on_progress"_a, "transport"_a,
+               "on_node"_a = py::none());
     module.def("evaluate", evaluate, "program"_a, "options"_a, "decision"_a);
     module.def("extensive_form", extensive_form, "program"_a);
     module.def("dominates", dominates, "outcomes"_a, "probability"_a, "target"_a);

@@ -39,6 +39,7 @@ bool BranchAndCut::run_until(std::int64_t work) {
         node_ = tree_.take(order);
         branched_ = false;
         process();
+        if (search_.reports_nodes()) search_.hooks.on_node(tree_.describe(node_));
         if (order == NodeOrder::kNewest) dive_work_ += search_.work() - before;
     }
     return false;

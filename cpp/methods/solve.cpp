@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "methods/automatic.hpp"
+#include "methods/dual.hpp"
 #include "methods/extensive.hpp"
 #include "methods/recession.hpp"
 #include "methods/restriction.hpp"
-#include "runtime/failure.hpp"
 #include "search/polish.hpp"
 
 namespace domsip {
@@ -70,7 +70,8 @@ std::string run_method(Search& search) {
             if (!search.stop.requested()) Restriction(search).centre_incumbent();
             return "extensive";
         case Method::kDual:
-            throw Failure("the dual method is not built");
+            solve_dual(search);
+            return "dual";
         default:
             return solve_automatically(search);
     }

@@ -14,4 +14,9 @@ struct TooLarge : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+/// The method that was asked for cannot handle this problem.
+struct Unsupported : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 }  // namespace domsip

@@ -7,6 +7,7 @@
 
 #include "linear/workspace.hpp"
 #include "program/linear_model.hpp"
+#include "scenario/tuning.hpp"
 
 namespace domsip {
 
@@ -22,10 +23,25 @@ enum class Query : std::uint8_t {
     /// `lower`. The table holds its slope, and then the step to where it is attained. With an
     /// `effort` above 0, `upper` is the cost at `point`, and the slope gets that many tries.
     kSupport,
+    /// The whole scenario at `prices`, with its own first stage anywhere in `box`, which here
+    /// covers every first-stage column: `lower` and `upper`. The table holds that first stage, and
+    /// then the outcome.
+    kLagrange,
 };
 
 /// The efforts of `Query::kSolve`, from one dive to a proof.
 inline constexpr int kFullEffort = 3;
+
+/// The objective of `Query::kLagrange`.
+struct Prices {
+    Vector first_stage;
+    double outcome = 0;
+    Vector excess;  // over each point of each target
+    // For each scenario of the batch: further prices on its first stage, and a value that need not
+    // be found again, or +inf.
+    std::vector<SparseVector> copies;
+    Vector attained;
+};
 
 struct Batch {
     Query query = Query::kRelax;
@@ -36,6 +52,8 @@ struct Batch {
     int width = 0;  // of the reply's table
     bool wants_solutions = false;
     std::vector<SparseVector> solutions;  // none, or one for each of `scenarios`
+    Prices prices;
+    Tuning tuning;
 
     /// The same question for the scenarios at these positions.
     [[nodiscard]] Batch select(std::span<const int> positions) const;
@@ -44,6 +62,9 @@ struct Batch {
     static void fields(Self& self, Visit&& visit) {
         visit(self.query, self.scenarios, self.point, self.box.lower, self.box.upper, self.effort,
               self.width, self.wants_solutions, self.solutions);
+        visit(self.prices.first_stage, self.prices.outcome, self.prices.excess, self.prices.copies,
+              self.prices.attained);
+        Tuning::fields(self.tuning, visit);
     }
 };
 

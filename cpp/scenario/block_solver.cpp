@@ -189,8 +189,10 @@ void BlockSolver::solve(const SparseVector* start, BoxCache* cache) {
     place_links(point_);
     dense_.clear();
     if (start != nullptr) spread(*start, dense_);
-    const MipAnswer found =
-        mip_.solve(model(), limits_for(batch_->effort, workspace_.is_small(model())), dense_);
+    const MipAnswer found = mip_.solve(
+        model(),
+        batch_->tuning.applied_to(limits_for(batch_->effort, workspace_.is_small(model()))),
+        dense_);
     answer_.lower = found.bound;
     answer_.upper = found.value;
     gather(found.solution, answer_.solution);

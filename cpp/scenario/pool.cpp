@@ -57,6 +57,7 @@ Reply Pool::solve(std::span<const double> x, std::vector<int> scenarios, int eff
     batch.effort = effort;
     batch.wants_solutions = true;
     batch.solutions = std::move(starts);
+    if (effort < kFullEffort) batch.tuning = tuning_;
     return run(batch);
 }
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "scenario/rank_executor.hpp"
@@ -24,6 +25,9 @@ class Pool {
         return static_cast<int>(running_ * executor_->share_done());
     }
 
+    /// For `solve` below full effort. What these settings leave open is still solved exactly.
+    void tune_first_efforts(Tuning tuning) { tuning_ = std::move(tuning); }
+
     Reply run(const Batch& batch);
     Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {});
     Reply solve(std::span<const double> x, std::vector<int> scenarios, int effort,
@@ -39,6 +43,7 @@ class Pool {
     Effort& effort_;
     std::vector<int> all_;
     int running_ = 0;
+    Tuning tuning_;
     ThreadExecutor threads_;
     std::optional<RankExecutor> ranks_;
     Executor* executor_;

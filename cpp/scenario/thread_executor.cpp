@@ -77,6 +77,12 @@ Reply ThreadExecutor::run(const Batch& batch) {
 
 void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply) {
     if (stop_.requested()) return;
+    if (batch.query == Query::kLagrange) {
+        if (!worker.lagrangean) worker.lagrangean.emplace(program_, worker.mip);
+        for (int at = from; at < to && !stop_.requested(); ++at)
+            worker.lagrangean->answer(batch, at, reply);
+        return;
+    }
     const auto& blocks = structure_.blocks;
     if (worker.solvers.empty()) {
         const double share = kCachedOptima / program_.scenarios.size() / std::max(1, count(blocks));

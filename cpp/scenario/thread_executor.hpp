@@ -3,11 +3,13 @@
 #include <atomic>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "runtime/thread_pool.hpp"
 #include "scenario/block_solver.hpp"
 #include "scenario/executor.hpp"
+#include "scenario/lagrangean.hpp"
 
 namespace domsip {
 
@@ -27,6 +29,7 @@ class ThreadExecutor final : public Executor {
         Workspace workspace;
         Mip mip;
         std::deque<BlockSolver> solvers;
+        std::optional<LagrangeanSolver> lagrangean;
     };
     /// What a group keeps between batches.
     struct Memory {

@@ -8,6 +8,7 @@
 #include "program/prepare.hpp"
 #include "scenario/pool.hpp"
 #include "search/acceptance.hpp"
+#include "search/node_event.hpp"
 #include "search/scoreboard.hpp"
 #include "search/settings.hpp"
 
@@ -30,6 +31,7 @@ struct Hooks {
     std::function<bool()> interrupted;
     /// Returns true to stop.
     std::function<bool(const Progress&)> on_progress;
+    std::function<void(const NodeEvent&)> on_node;
     Transport* transport = nullptr;
 };
 
@@ -47,6 +49,7 @@ class Search {
     void announce();
     /// Hides the objective from the hooks, and makes any acceptable decision optimal.
     void seek_any_decision();
+    [[nodiscard]] bool reports_nodes() const { return hooks.on_node && !hides_objective_; }
     [[nodiscard]] std::int64_t work() const { return workspace.effort.work; }
 
     const Prepared& prepared;

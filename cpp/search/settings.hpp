@@ -6,6 +6,7 @@
 
 #include "linear/workspace.hpp"
 #include "program/linear_model.hpp"
+#include "search/dual_settings.hpp"
 
 namespace domsip {
 
@@ -21,6 +22,7 @@ struct Settings {
     bool polish = true;
     bool keep_recourse = true;
     std::optional<Vector> start;
+    DualSettings dual;
     Diagnostics diagnostics;
 };
 

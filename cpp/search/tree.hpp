@@ -20,8 +20,6 @@ struct Node {
     std::int64_t id = 0;  // given by the tree, in the order of arrival
 };
 
-enum class NodeOrder : std::uint8_t { kLeastBound, kOldest, kNewest };
-
 /// The open nodes, and the bound that they and the closed ones prove together.
 ///
 /// Whoever takes a node must account for all of it, with `add` for its children or `close`.
@@ -59,8 +57,35 @@ class Tree {
 
     Node<State> take(NodeOrder order) {
         ++search_.board.nodes;
+        first_child_ = next_id_;
+        value_before_ = search_.board.value();
         if (order == NodeOrder::kLeastBound) return remove(-by_bound_.begin()->second);
         return remove(order == NodeOrder::kOldest ? open_.begin()->first : open_.rbegin()->first);
+    }
+
+    /// What became of the node taken last, as far as the tree can tell.
+    NodeEvent describe(const Node<State>& node) {
+        const Scoreboard& board = search_.board;
+        NodeEvent event;
+        event.id = node.id;
+        event.depth = node.depth;
+        event.bound = board.lift(node.bound);
+        for (std::int64_t id = first_child_; id < next_id_; ++id) event.children.push_back(id);
+        event.fate = event.children.empty() ? "cutoff" : "branched";
+        if (board.value() < value_before_) {
+            const int scenarios = search_.program.scenarios.size();
+            Vector decision = board.incumbent()->x;
+            decision.resize(search_.prepared.decision_size());
+            event.candidates.push_back({std::move(decision), "accepted", board.value(), scenarios});
+            if (event.children.empty()) event.fate = "solved";
+        }
+        publish();
+        event.nodes = board.nodes;
+        event.open_nodes = board.open_nodes;
+        event.best_objective = board.value();
+        event.best_bound = board.bound();
+        event.seconds = search_.stop.elapsed();
+        return event;
     }
 
     [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(open_.size()); }
@@ -84,6 +109,9 @@ class Tree {
     std::set<std::pair<double, std::int64_t>> by_bound_;  // among equals, the newest first
     std::int64_t next_id_ = 0;
     double closed_ = kInfinity;
+    // As they were when the last node was taken.
+    std::int64_t first_child_ = 0;
+    double value_before_ = kInfinity;
 };
 
 }  // namespace domsip

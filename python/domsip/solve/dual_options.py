@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from domsip.errors import ModelError
-from domsip.program import Floats
+from domsip.program import Floats, Program
 
 # Takes the scenarios' first stages, one a row, and their probabilities. Returns a candidate,
 # several as rows, or None.
 Heuristic = Callable[[Floats, Floats], ArrayLike | None]
-SolverOptions = Mapping[str, bool | int | float | str]
+SolverOptions = Mapping[str, float | str]
 
 HEURISTICS = (
     "round_down",
@@ -35,6 +37,24 @@ HEURISTICS = (
 )
 NODE_ORDERS = ("bound", "breadth", "depth")
 BRANCH_POINTS = ("middle", "mean")
+
+# The HiGHS options that a user may set, with their kinds and ranges. `presolve` may be "off" too.
+_MOST = 2**31 - 1
+SOLVER_OPTIONS: dict[str, tuple[type, float, float]] = {
+    "dual_feasibility_tolerance": (float, 1e-10, 0.1),
+    "mip_abs_gap": (float, 0, 1e20),
+    "mip_detect_symmetry": (bool, 0, 1),
+    "mip_feasibility_tolerance": (float, 1e-10, 0.1),
+    "mip_max_improving_sols": (int, 1, _MOST),
+    "mip_max_nodes": (int, 0, _MOST),
+    "mip_rel_gap": (float, 0, 1e20),
+    "mip_report_level": (int, 0, 2),
+    "output_flag": (bool, 0, 1),
+    "primal_feasibility_tolerance": (float, 1e-10, 0.1),
+    "random_seed": (int, 0, _MOST),
+    "simplex_iteration_limit": (int, 0, _MOST),
+    "time_limit": (float, 0, 1e20),
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -97,8 +117,7 @@ class DualOptions:
         object.__setattr__(self, "priority", _vector("priority", self.priority, -math.inf))
         object.__setattr__(self, "multipliers", _vector("multipliers", self.multipliers, 0))
         for name in ("bound_solver", "candidate_solver"):
-            if not isinstance(getattr(self, name), Mapping):
-                raise ModelError(f"{name} must map names of HiGHS options to their values")
+            object.__setattr__(self, name, _solver_options(name, getattr(self, name)))
 
     @property
     def heuristics(self) -> tuple[str | Heuristic, ...]:
@@ -106,6 +125,33 @@ class DualOptions:
         if isinstance(self.heuristic, str) or not isinstance(self.heuristic, Sequence):
             return (self.heuristic,)
         return tuple(self.heuristic)
+
+    def fitted_to(self, program: Program) -> DualOptions:
+        """Checks the sizes against a program, and has the user's heuristics' answers checked."""
+        points = sum(len(target.values) for target in program.targets)
+        for name, wanted, what in (
+            ("priority", program.first_columns, "first-stage column"),
+            ("multipliers", points, "benchmark point"),
+        ):
+            values = getattr(self, name)
+            if values is not None and len(values) != wanted:
+                raise ModelError(f"{name} needs one value a {what}: {wanted}, not {len(values)}")
+        checked = [h if isinstance(h, str) else partial(_candidates, h) for h in self.heuristics]
+        return replace(self, heuristic=checked)
+
+
+def _candidates(heuristic: Heuristic, copies: Floats, probability: Floats) -> Floats:
+    answer, width = heuristic(copies, probability), copies.shape[1]
+    refusal = f"a heuristic must return None, or one or several rows of {width} finite numbers"
+    try:
+        rows = np.array([] if answer is None else answer, dtype=np.float64, ndmin=2)
+    except (TypeError, ValueError):
+        raise ModelError(refusal) from None
+    if not rows.size:
+        return np.empty((0, width))
+    if rows.shape[1:] != (width,) or not np.isfinite(rows).all():
+        raise ModelError(refusal)
+    return rows
 
 
 def require_number(name: str, value: float, kind: type, least: float, most: float) -> None:
@@ -123,6 +169,21 @@ def require_number(name: str, value: float, kind: type, least: float, most: floa
 def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ModelError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _solver_options(name: str, options: Any) -> SolverOptions:
+    if not isinstance(options, Mapping):
+        raise ModelError(f"{name} must map names of HiGHS options to their values")
+    checked = dict(options)
+    for option, value in options.items():
+        _require_choice(f"an option in {name}", option, (*SOLVER_OPTIONS, "presolve"))
+        if option == "presolve":
+            _require_choice(option, value, ("off",))
+        else:
+            kind, least, most = SOLVER_OPTIONS[option]
+            require_number(option, value, Real if kind is float else Integral, least, most)
+            checked[option] = kind(value)
+    return checked
 
 
 def _vector(name: str, values: ArrayLike | None, least: float) -> Floats | None:

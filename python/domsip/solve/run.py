@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from domsip import _core
 from domsip.errors import ModelError, SolverError
 from domsip.program import Floats, Program
+from domsip.solve.node_event import NodeEvent
 from domsip.solve.options import Options
 from domsip.solve.solution import Progress, Recourse, Solution, Status
 
@@ -21,6 +23,7 @@ def solve_program(
     options: Options,
     callback: Callback | None = None,
     transport: _core.Transport | None = None,
+    on_node: Callable[[NodeEvent], object] | None = None,
 ) -> Solution:
     """Solves the program. Ctrl-C, or a callback that returns true, ends it as `interrupted`."""
 
@@ -30,8 +33,19 @@ def solve_program(
             fields[name] = program.objective_sign * value + 0.0 if math.isfinite(value) else None
         return callback is not None and bool(callback(Progress(**fields)))
 
+    def report_node(fields: dict[str, Any]) -> object:
+        return on_node and on_node(NodeEvent.from_core(fields))
+
+    if options.method == "dual":
+        options = replace(options, dual=options.dual.fitted_to(program))
     with core_errors():
-        fields = _core.solve(program, options, on_progress if callback else None, transport)
+        fields = _core.solve(
+            program,
+            options,
+            on_progress if callback else None,
+            transport,
+            report_node if on_node else None,
+        )
     fields["status"] = Status(fields["status"])
     return Solution(**fields)
 
@@ -47,7 +61,7 @@ def core_errors() -> Iterator[None]:
     """Turns the core's exceptions into domsip's own."""
     try:
         yield
-    except _core.TooLarge as error:
+    except (_core.TooLarge, _core.Unsupported) as error:
         raise ModelError(str(error)) from None
     except _core.Failure as error:
         raise SolverError(str(error)) from None

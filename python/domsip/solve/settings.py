@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from domsip.solve.dual_options import BRANCH_POINTS, HEURISTICS, NODE_ORDERS, DualOptions, Heuristic
+from domsip.solve.dual_options import (
+    BRANCH_POINTS,
+    HEURISTICS,
+    NODE_ORDERS,
+    SOLVER_OPTIONS,
+    DualOptions,
+    Heuristic,
+    SolverOptions,
+)
 from domsip.solve.options import MAX_THREADS, Options
 
 if TYPE_CHECKING:
@@ -23,37 +31,21 @@ _DUAL_KEYWORDS = (
 )
 _OUTPUT_KEYWORDS = ("OUTLEVEL", "OUTFILES", "LOGFREQ", "QUANTILES", "DETEQU", "TEST", "VIS")
 
-_SCREEN, _THREADS, _PRIORITY_ORDER = 1035, 1067, 2020
-
-
-def _count(value: float) -> int:
-    return int(min(max(value, 0), 2**31 - 1))
-
-
-def _tolerance(value: float) -> float:
-    return min(max(value, 1e-10), 0.1)
-
-
-def _non_negative(value: float) -> float:
-    return max(value, 0.0)
-
-
-# CPLEX parameter: the HiGHS option, and its value within the range that HiGHS takes.
-_CPLEX: dict[int, tuple[str, Callable[[float], bool | int | float | str]]] = {
-    1014: ("dual_feasibility_tolerance", _tolerance),
-    1016: ("primal_feasibility_tolerance", _tolerance),
-    1020: ("simplex_iteration_limit", _count),
-    1030: ("presolve", lambda value: "on" if value else "off"),
-    _SCREEN: ("output_flag", bool),
-    1039: ("time_limit", _non_negative),
-    1124: ("random_seed", _count),
-    2008: ("mip_abs_gap", _non_negative),
-    2009: ("mip_rel_gap", _non_negative),
-    2010: ("mip_feasibility_tolerance", _tolerance),
-    2012: ("mip_report_level", lambda value: min(_count(value), 2)),
-    2015: ("mip_max_improving_sols", lambda value: max(_count(value), 1)),
-    2017: ("mip_max_nodes", _count),
-    2059: ("mip_detect_symmetry", bool),
+_PRESOLVE, _SCREEN, _THREADS, _PRIORITY_ORDER = 1030, 1035, 1067, 2020
+_HIGHS_NAMES = {
+    1014: "dual_feasibility_tolerance",
+    1016: "primal_feasibility_tolerance",
+    1020: "simplex_iteration_limit",
+    _SCREEN: "output_flag",
+    1039: "time_limit",
+    1124: "random_seed",
+    2008: "mip_abs_gap",
+    2009: "mip_rel_gap",
+    2010: "mip_feasibility_tolerance",
+    2012: "mip_report_level",
+    2015: "mip_max_improving_sols",
+    2017: "mip_max_nodes",
+    2059: "mip_detect_symmetry",
 }
 
 
@@ -82,7 +74,7 @@ def options_from(
     )
     return Options(
         **chosen,
-        threads=min(_count(specification.cplex.get(_THREADS, 0)), MAX_THREADS) or None,
+        threads=int(min(max(specification.cplex.get(_THREADS, 0), 0), MAX_THREADS)) or None,
         start=source.start.decision if source.start else None,
         dual=_dual_options(source, specification, as_ddsip, heuristic),
     )
@@ -100,7 +92,7 @@ def inapplicable(
         if unused := _dual_settings(source, specification):
             remarks.append(f"only the dual method uses {', '.join(unused)}")
     else:
-        if numbers := sorted(_cplex_parameters(specification) - _CPLEX.keys()):
+        if numbers := sorted(_cplex_parameters(specification) - {*_HIGHS_NAMES, _PRESOLVE}):
             listed = ", ".join(map(str, numbers))
             remarks.append(f"CPLEX parameters that have no counterpart in HiGHS: {listed}")
         if source.priorities is not None:
@@ -156,12 +148,16 @@ def _limit(value: float) -> int | None:
     return None if value == math.inf else int(value)
 
 
-def _highs_options(cplex: Mapping[int, float], screen: bool) -> dict[str, bool | int | float | str]:
-    return {
-        name: convert(cplex[number])
-        for number, (name, convert) in _CPLEX.items()
-        if number in cplex and (screen or number != _SCREEN)
-    }
+def _highs_options(cplex: Mapping[int, float], screen: bool) -> SolverOptions:
+    """Each value is moved into the range that HiGHS takes."""
+    options: dict[str, float | str] = {"presolve": "off"} if cplex.get(_PRESOLVE) == 0 else {}
+    for number, name in _HIGHS_NAMES.items():
+        if number in cplex and (screen or number != _SCREEN):
+            kind, least, most = SOLVER_OPTIONS[name]
+            options[name] = kind(
+                cplex[number] if kind is bool else min(max(cplex[number], least), most)
+            )
+    return options
 
 
 def _cplex_parameters(specification: Specification) -> set[int]:

@@ -1,0 +1,131 @@
+#include "scenario/lagrangean.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace domsip {
+
+double outcome_cap(const Target& target, double probability) {
+    const double surely = probability * (1 - 1e-9);
+    double cap = threshold(target, target.size() - 1);
+    for (int k = 0; k < target.size(); ++k) {
+        if (target.order() == 2) {
+            cap = std::min(cap, threshold(target, k) + (target.excess_limit(k) / surely));
+        } else if (surely > target.mass_limit(k)) {
+            return threshold(target, k);
+        }
+    }
+    return cap;
+}
+
+LagrangeanSolver::LagrangeanSolver(const Program& program, Mip& mip)
+    : program_(program), mip_(mip), direct_(program), column_of_(program.first_columns, -1) {
+    Decomposition whole(program, false);
+    block_ = std::move(whole.blocks.front());
+    for (int k = 0; k < count(block_.links); ++k) {
+        column_of_[whole.links[block_.links[k]]] = block_.own() + k;
+    }
+    const LinearModel& core = program.core;
+    for (int j = 0; j < program.first_columns; ++j) {
+        if (column_of_[j] < 0)
+            column_of_[j] = block_.model.add_column(0, 0, 0, core.integer[j] != 0);
+    }
+    for (int i = 0; i < program.first_rows; ++i) {
+        for (const auto& [j, a] : core.matrix[i]) {
+            block_.model.matrix.entries.push_back({column_of_[j], a});
+        }
+        block_.model.close_row(core.row_lower[i], core.row_upper[i]);
+    }
+}
+
+void LagrangeanSolver::answer(const Batch& batch, int at, Reply& reply) {
+    load(batch, at);
+    const int scenario = batch.scenarios[at];
+    const double constant = batch.prices.outcome * direct_.constant(scenario);
+    MipLimits limits = batch.tuning.applied_to({});
+    limits.cutoff = limits.sufficient_bound(batch.prices.attained[at] - constant);
+    const MipAnswer found = mip_.solve(model_, limits);
+    reply.lower[at] = found.bound + constant;
+    reply.upper[at] = found.value + constant;
+    if (!std::isfinite(found.value)) return;
+    const std::span<double> row = reply.row(at);
+    for (int j = 0; j < program_.first_columns; ++j) row[j] = found.solution[column_of_[j]] + 0.0;
+    row.back() = outcome_of(found.solution, scenario);
+}
+
+void LagrangeanSolver::load(const Batch& batch, int at) {
+    const int scenario = batch.scenarios[at];
+    const Prices& prices = batch.prices;
+    model_ = block_.model;
+    block_.load(program_.scenarios[scenario], model_);
+    Vector direct(program_.first_columns);
+    direct_.add_slope(scenario, 1, direct);
+    for (int j = 0; j < program_.first_columns; ++j) model_.cost[column_of_[j]] = direct[j];
+    outcome_row_ = nonzeros(model_.cost);
+
+    for (double& cost : model_.cost) cost *= prices.outcome;
+    for (int j = 0; j < program_.first_columns; ++j) {
+        const int column = column_of_[j];
+        model_.cost[column] += prices.first_stage[j];
+        model_.box.lower[column] = batch.box.lower[j];
+        model_.box.upper[column] = batch.box.upper[j];
+    }
+    for (const auto& [j, price] : prices.copies[at]) model_.cost[column_of_[j]] += price;
+
+    first_order_.clear();
+    std::span<const double> multipliers = prices.excess;
+    for (const Target& target : program_.targets) {
+        Ladder ladder = add_ladder(target, multipliers, scenario);
+        if (target.order() == 1) first_order_.push_back(std::move(ladder));
+        multipliers = multipliers.subspan(target.size());
+    }
+}
+
+// In place of a row for each benchmark point, one row lets the outcome climb from each priced
+// point to the next. At order 2 the steps get dearer, so they fill in order. At order 1 they are
+// whole and ordered by rows, which is tighter than any big M.
+LagrangeanSolver::Ladder LagrangeanSolver::add_ladder(const Target& target,
+                                                      std::span<const double> multipliers,
+                                                      int scenario) {
+    const double cap = outcome_cap(target, program_.scenarios.probability[scenario]);
+    std::vector<int> priced;
+    for (int k = 0; k < target.size() && threshold(target, k) < cap; ++k) {
+        if (multipliers[k] > 0) priced.push_back(k);
+    }
+    const auto rung = [&](int i) { return i < count(priced) ? threshold(target, priced[i]) : cap; };
+
+    Ladder ladder{rung(0), {}};
+    SparseVector row = outcome_row_;
+    double slope = 0;
+    for (int i = 0; i < count(priced); ++i) {
+        const double height = rung(i + 1) - rung(i);
+        slope += multipliers[priced[i]];
+        const int column = target.order() == 1
+                               ? model_.add_column(multipliers[priced[i]], 0, 1, true)
+                               : model_.add_column(slope * height, 0, 1);
+        row.push_back({column, -height});
+        if (target.order() == 1 && i > 0) {
+            model_.add_row(SparseVector{{column - 1, 1}, {column, -1}}, 0, kInfinity);
+        }
+        ladder.steps.push_back({column, rung(i + 1)});
+    }
+    model_.add_row(row, -kInfinity, ladder.floor - direct_.constant(scenario));
+    return ladder;
+}
+
+// An outcome that passes a point only by the solver's tolerance is put back on that point, so
+// that it is charged what the solver charged.
+double LagrangeanSolver::outcome_of(const Vector& solution, int scenario) const {
+    double outcome = direct_.constant(scenario) + dot(outcome_row_, solution);
+    for (const Ladder& ladder : first_order_) {
+        double paid_for = ladder.floor;
+        for (const Step& step : ladder.steps) {
+            if (solution[step.column] > 0.5) paid_for = step.next_threshold;
+        }
+        outcome = std::min(outcome, paid_for);
+    }
+    return outcome;
+}
+
+}  // namespace domsip

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "linear/mip.hpp"
+#include "scenario/batch.hpp"
+#include "scenario/blocks.hpp"
+
+namespace domsip {
+
+/// The outcome above which the dual method counts an excess over point k.
+inline double threshold(const Target& target, int k) {
+    return target.points()[k] + target.allowance();
+}
+
+/// The greatest outcome that a scenario of this probability can have while all dominate.
+double outcome_cap(const Target& target, double probability);
+
+/// One worker's solver of `Query::kLagrange`: a scenario with its own copy of the first stage.
+class LagrangeanSolver {
+  public:
+    LagrangeanSolver(const Program& program, Mip& mip);
+
+    /// Fills entry `at` of the reply. The answer depends on the batch alone.
+    void answer(const Batch& batch, int at, Reply& reply);
+
+  private:
+    /// A benchmark point with a price, and the column that lets the outcome pass it.
+    struct Step {
+        int column;
+        double next_threshold;
+    };
+    /// The outcomes that one target tells apart: up to `floor`, and then step by step.
+    struct Ladder {
+        double floor;
+        std::vector<Step> steps;
+    };
+
+    void load(const Batch& batch, int at);
+    Ladder add_ladder(const Target& target, std::span<const double> multipliers, int scenario);
+    [[nodiscard]] double outcome_of(const Vector& solution, int scenario) const;
+
+    const Program& program_;
+    Mip& mip_;
+    DirectCost direct_;
+    Block block_;                 // the whole scenario, first stage included
+    std::vector<int> column_of_;  // where the block holds each first-stage column
+
+    LinearModel model_;
+    SparseVector outcome_row_;
+    std::vector<Ladder> first_order_;
+};
+
+}  // namespace domsip
