@@ -61,8 +61,8 @@ class Case:
         return ds.Dominance(ds.Benchmark(sign * self.benchmark, self.probability), self.order)
 
 
-def lorries_of(lib, **more):
-    return lib.Variable(GOODS, integer=True, bounds=[0, 2], **more)
+def own_lorries():
+    return ds.Variable(GOODS, integer=True, bounds=[0, 2])
 
 
 def native(case, scenarios, sign=1):
@@ -84,32 +84,32 @@ def native(case, scenarios, sign=1):
 
 def vectorised(case, sign=1):
     data = [ds.Uncertain(samples) for samples in case.data()]
-    return native(case, lambda make: [make(data, case.probability, lorries_of(ds))], sign)
+    return native(case, lambda make: [make(data, case.probability, own_lorries())], sign)
 
 
 def as_profits(case):
     return vectorised(case, sign=-1)
 
 
-def listed(case, recourse=None):
+def listed(case, recourse=own_lorries):
     rows = list(zip(*case.data(), case.probability, strict=True))
-    recourse = recourse or (lambda: lorries_of(ds))
     return native(case, lambda make: [make(row[:-1], row[-1], recourse()) for row in rows])
 
 
 def listed_with_shared_recourse(case):
-    shared = lorries_of(ds)
+    shared = own_lorries()
     return listed(case, lambda: shared)
 
 
 def in_cvxpy(case, dpp=True):
     cp = pytest.importorskip("cvxpy")
-    x, y = cp.Variable(PLANTS, integer=True, nonneg=True), lorries_of(cp)
+    x, y = cp.Variable(PLANTS, integer=True), cp.Variable(GOODS, integer=True)
     parameters = [cp.Parameter(samples.shape[1:]) for samples in case.data()]
     one = cp.Parameter(nonneg=True)
     data = [parameter if dpp else one * parameter for parameter in parameters]
     cost = case.first_cost(cp, x) + case.second_cost(cp, x, y, *data)
-    model = cp.Problem(cp.Minimize(cost), [x <= 3, cp.sum(x) <= 5, cp.sum(y) <= 3])
+    limits = [x >= 0, x <= 3, cp.sum(x) <= 5, y >= 0, y <= 2, cp.sum(y) <= 3]
+    model = cp.Problem(cp.Minimize(cost), limits)
     assert model.is_dpp() == dpp
     scenarios = dict(zip(parameters, case.data(), strict=True))
     if not dpp:

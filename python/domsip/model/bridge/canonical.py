@@ -98,7 +98,8 @@ def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: 
     equations, rows, columns = problem.cone_dims.zero, problem.constr_size, problem.x.size
 
     # Both tensors have a column for each entry of a parameter, and a last one for constants.
-    cost, matrix = coo_array(problem.q), coo_array(problem.A)
+    cost = coo_array(problem.q if hasattr(problem, "q") else problem.c)  # c in older CVXPY
+    matrix = coo_array(problem.A)
     column, row = np.divmod(matrix.row.astype(np.intp), max(rows, 1))
     row = np.concatenate([np.full(cost.nnz, COST), HEAD + row])
     column = np.concatenate([cost.row, column])
