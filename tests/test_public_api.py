@@ -49,7 +49,7 @@ def public_api():
     for name in sorted(ds.__all__):
         public = getattr(ds, name)
         lines.append(name if name in MADE_BY_DOMSIP else name + signature(public))
-        if inspect.isclass(public):
+        if inspect.isclass(public) and public is not ds.DualOptions:  # only its settings are public
             lines += [f"{name}.{member}" for member in members(public)]
     return lines
 
