@@ -1,0 +1,115 @@
+"""The picture of the tree, drawn by Graphviz."""
+
+from __future__ import annotations
+
+import subprocess
+import time
+from collections.abc import Iterator
+
+from domsip.cli.legacy_files import SIPOUT
+from domsip.cli.legacy_log import table_value
+from domsip.cli.legacy_more import range_text
+from domsip.formats.atomic import write_atomically
+from domsip.program import Program
+from domsip.report.result import Result
+from domsip.solve.node_event import NodeEvent
+from domsip.solve.solution import Status
+
+_MOST_NODES = 500  # more cannot be read, and take Graphviz long
+_DRAWING_SECONDS = 30
+_KEPT_CURRENT = 2  # VIS
+
+
+class TreePicture:
+    """Yellow: the candidate had been tested before. Red: cut off. Green: the best decision."""
+
+    def __init__(self, program: Program, vis: int) -> None:
+        self._program, self._vis = program, vis
+        self._nodes: dict[int, tuple[str, str]] = {}  # label and colour
+        self._edges: list[tuple[int, int, str]] = []
+        self._left_out = 0
+        self._best: int | None = None
+        self._next_drawing = 0.0
+
+    def add(self, event: NodeEvent) -> None:
+        if not self._vis:
+            return
+        if any(each.objective == event.best_objective for each in event.candidates):
+            self._best = event.id
+        if event.nodes > _MOST_NODES:
+            self._left_out += 1
+            return
+        self._nodes[event.id] = self._look(event)
+        for at, child in enumerate(event.children):
+            dual = event.dual
+            label = range_text(self._program, dual.branch_column, *dual.ranges[at]) if dual else ""
+            self._edges.append((event.id, child, label))
+        if self._vis == _KEPT_CURRENT and (started := time.monotonic()) >= self._next_drawing:
+            self._draw("ps", self._dot(exhausted=False))
+            self._next_drawing = started + max(1, 10 * (time.monotonic() - started))
+
+    def end(self, result: Result) -> list[str]:
+        """Returns warnings."""
+        if not self._vis:
+            return []
+        if not self._nodes:
+            label = f"{result.status}\n{table_value(result.objective)}"
+            self._nodes[0] = label, "white"
+        if result.status == Status.OPTIMAL and self._best is None:
+            self._best = 0  # the start, or a decision found outside the tree
+        dot = self._dot(exhausted=result.status in (Status.OPTIMAL, Status.INFEASIBLE))
+        if self._vis == _KEPT_CURRENT:
+            self._draw("ps", dot)
+        if trouble := self._draw("pdf", dot):
+            write_atomically(SIPOUT / "bbtree.dot", dot)
+            return [f"{trouble}, so the tree is in {SIPOUT / 'bbtree.dot'} and not in bbtree.pdf"]
+        return []
+
+    def _look(self, event: NodeEvent) -> tuple[str, str]:
+        bound = table_value(self._program.objective_sign * event.bound)
+        label = f"{event.id}\n{'infeasible' if event.fate == 'infeasible' else bound}"
+        if event.fate in ("cutoff", "infeasible", "given_up", "solved"):
+            return label, "red"
+        verdicts = {each.verdict for each in event.candidates}
+        return label, "yellow" if verdicts == {"multiple"} else "white"
+
+    def _dot(self, exhausted: bool) -> str:
+        return "\n".join(("digraph tree {", *self._statements(exhausted), "}\n"))
+
+    def _statements(self, exhausted: bool) -> Iterator[str]:
+        # The size keeps a wide tree within what viewers of PDF accept.
+        yield '  graph [size="190,190"]; node [style=filled]; edge [fontsize=10];'
+        if self._left_out:
+            yield f'  label="The first {_MOST_NODES} nodes; {self._left_out} more are not shown";'
+        for node, (label, colour) in self._nodes.items():
+            fill = "green" if node == self._best else colour
+            yield f"  {node} [label={_quoted(label)}, fillcolor={fill}];"
+        for parent, child, label in self._edges:
+            if child not in self._nodes:
+                cut_off = exhausted and not self._left_out  # while it waited
+                yield f"  {child} [{'fillcolor=red' if cut_off else 'style=dashed'}];"
+            yield f"  {parent} -> {child} [label={_quoted(label)}];"
+
+    def _draw(self, kind: str, dot: str) -> str | None:
+        """Returns what went wrong, if anything."""
+        try:
+            drawing = subprocess.run(
+                ["dot", f"-T{kind}"],
+                input=dot.encode(errors="replace"),
+                capture_output=True,
+                timeout=_DRAWING_SECONDS,
+                check=True,
+            )
+        except FileNotFoundError:
+            return "Graphviz's dot is not installed"
+        except (OSError, subprocess.SubprocessError):
+            return "Graphviz's dot failed"
+        write_atomically(SIPOUT / f"bbtree.{kind}", drawing.stdout)
+        return None
+
+
+def _quoted(text: str) -> str:
+    """Graphviz reads backslashes, quotes and HTML entities in a label."""
+    for special, plain in (("\\", "\\\\"), ('"', '\\"'), ("&", "&amp;"), ("\n", "\\n")):
+        text = text.replace(special, plain)
+    return f'"{text}"'
