@@ -208,7 +208,7 @@ def _add_columns(model, lower, upper, integer, far):
     columns = []
     for least, most, whole in zip(lower.clip(min=-far), upper.clip(max=far), integer, strict=True):
         columns.append(model.addVar(lb=-far, ub=far, vtype="I" if whole else "C"))
-        model.addCons(least <= (columns[-1] + 0.0 <= most))  # as a row, since they may cross
+        model.addCons(float(least) <= (columns[-1] <= float(most)))  # a row, as they may cross
     return columns
 
 
