@@ -11,12 +11,14 @@
 #include "methods/dual_branching.hpp"
 #include "methods/dual_claims.hpp"
 #include "methods/dual_heuristics.hpp"
+#include "methods/restriction.hpp"
 #include "search/tree.hpp"
 
 namespace domsip {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+constexpr std::int64_t kFirstRepair = 4;  // the node; later ones lie further and further apart
 
 /// What a node leaves to its children.
 struct Inheritance {
@@ -72,6 +74,7 @@ class DualDecomposition {
             node_ = tree_.take(settings_.node_order);
             report(process());
         }
+        if (!search_.stop.requested()) Restriction(search_).centre_incumbent();
         claims_.conclude();
     }
 
@@ -101,6 +104,8 @@ class DualDecomposition {
                    !was_tried(copies[0].x)) {
             evaluate(copies[0].x);
         }
+        if (board_.nodes >= next_repair_ && !suffices(node_.bound) && copies.size() > 0)
+            repair(copies.mean());
         if (suffices(node_.bound)) {
             const auto accepted = [](const auto& candidate) {
                 return candidate.verdict == "accepted";
@@ -178,6 +183,22 @@ class DualDecomposition {
             {std::move(x), word, accepted ? objective : kUnknown, acceptance.scenarios_solved()});
     }
 
+    // Continuous candidates tend to miss the acceptable set by a hair, however small the node. So
+    // now and then the integers of both stages are fixed, and the rest is optimised.
+    void repair(Vector x) {
+        next_repair_ = board_.nodes + (board_.nodes / 4) + kFirstRepair;
+        Restriction restriction(search_);
+        if (!restriction.applies()) return;
+        search_.acceptance.clean(x);
+        Pool& pool = search_.pool;
+        const double before = board_.value();
+        restriction.improve(x, pool.solve(x, pool.all_scenarios(), 1, {}).solutions);
+        if (board_.value() == before) return;
+        claims_.observe(board_.value());
+        candidates_.push_back(
+            {board_.incumbent()->x, "accepted", board_.value(), count(pool.all_scenarios())});
+    }
+
     // The node is this one decision, so what the acceptance test proves of it is the node's bound.
     void settle(Vector x) {
         search_.acceptance.clean(x);
@@ -240,6 +261,8 @@ class DualDecomposition {
     Claims claims_;
     std::map<Vector, double>
         evaluated_;  // a lower bound on each candidate; +inf if it was rejected
+
+    std::int64_t next_repair_ = kFirstRepair;
 
     // The node in hand.
     Node<State> node_;
