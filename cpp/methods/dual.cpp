@@ -18,6 +18,7 @@ namespace domsip {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+constexpr double kLeastGap = 1e-6;
 constexpr std::int64_t kFirstRepair = 4;  // the node; later ones lie further and further apart
 
 /// What a node leaves to its children.
@@ -61,7 +62,8 @@ class DualDecomposition {
           tree_(search),
           relaxation_(search),
           branching_(search),
-          claims_(search) {}
+          claims_(search),
+          restriction_(search) {}
 
     void run() {
         Tuning candidate_solver = settings_.candidate_solver;
@@ -69,16 +71,25 @@ class DualDecomposition {
         search_.pool.tune_first_efforts(std::move(candidate_solver));
         if (board_.incumbent()) evaluated_.emplace(board_.incumbent()->x, -kInfinity);
         tree_.add({branching_.root(), std::make_shared<Inheritance>()});
-        while (tree_.has_work() && !claims_.cuts_off(board_.bound()) &&
-               !claims_.claimed_bound_is_met()) {
+        while (tree_.has_work() && !is_close_enough()) {
             node_ = tree_.take(settings_.node_order);
             report(process());
         }
-        if (!search_.stop.requested()) Restriction(search_).centre_incumbent();
+        if (!search_.stop.requested()) restriction_.centre_incumbent();
         claims_.conclude();
     }
 
   private:
+    // Bounds use the dominance tolerance, so with a continuous first stage no gap ever reaches
+    // zero.
+    [[nodiscard]] bool is_close_enough() const {
+        const bool exact =
+            board_.allowed_gap(board_.value()) < kLeastGap * std::abs(board_.value()) ||
+            board_.value() == 0;
+        return claims_.cuts_off(board_.bound()) || claims_.claimed_bound_is_met() ||
+               (exact && restriction_.applies() && board_.gap_is_round_off());
+    }
+
     // Bounds the node, looks for decisions, and closes or splits it. Returns its fate.
     const char* process() {
         heritage_ = *node_.state;
@@ -187,12 +198,11 @@ class DualDecomposition {
     // now and then the integers of both stages are fixed, and the rest is optimised.
     void repair(Vector x) {
         next_repair_ = board_.nodes + (board_.nodes / 4) + kFirstRepair;
-        Restriction restriction(search_);
-        if (!restriction.applies()) return;
+        if (!restriction_.applies()) return;
         search_.acceptance.clean(x);
         Pool& pool = search_.pool;
         const double before = board_.value();
-        restriction.improve(x, pool.solve(x, pool.all_scenarios(), 1, {}).solutions);
+        restriction_.improve(x, pool.solve(x, pool.all_scenarios(), 1, {}).solutions);
         if (board_.value() == before) return;
         claims_.observe(board_.value());
         candidates_.push_back(
@@ -259,6 +269,7 @@ class DualDecomposition {
     Relaxation relaxation_;
     DualBranching branching_;
     Claims claims_;
+    Restriction restriction_;
     std::map<Vector, double>
         evaluated_;  // a lower bound on each candidate; +inf if it was rejected
 

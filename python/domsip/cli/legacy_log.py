@@ -112,7 +112,8 @@ class Log:
             self._say(f"{label:<14}{fact}")
         count = self._specification.quantiles
         if count and result.outcomes is not None:
-            self._say("\nQuantiles of the outcome")
+            caveat = "" if result.polished else ", with recourse that may not be the cheapest"
+            self._say(f"\nQuantiles of the outcome{caveat}")
             for level in (step / count for step in range(1, count + 1)):
                 self._say(f"  {level:<10.6g}{number(result.quantile(level), 10):>16}")
         if remarks := [*result.notes, *self._advice(result)]:
