@@ -26,6 +26,7 @@ struct Inheritance {
     DualBound simple;
     DualBound lagrangean;
     Vector dispersion;
+    bool exact = false;  // the subproblems' gaps are all that is left to close
 };
 
 using State = std::shared_ptr<const Inheritance>;
@@ -73,7 +74,11 @@ class DualDecomposition {
         tree_.add({branching_.root(), std::make_shared<Inheritance>()});
         while (tree_.has_work() && !is_close_enough()) {
             node_ = tree_.take(settings_.node_order);
-            report(process());
+            heritage_ = *node_.state;
+            pass_ = nullptr;
+            candidates_.clear();
+            event_ = {};
+            report(explore());
         }
         if (!search_.stop.requested()) restriction_.centre_incumbent();
         claims_.conclude();
@@ -91,11 +96,7 @@ class DualDecomposition {
     }
 
     // Bounds the node, looks for decisions, and closes or splits it. Returns its fate.
-    const char* process() {
-        heritage_ = *node_.state;
-        pass_ = nullptr;
-        candidates_.clear();
-        event_ = {};
+    const char* explore() {
         if (!suffices(node_.bound)) find_bounds();
         if (suffices(node_.bound)) return close("cutoff");
         if (search_.stop.requested()) return put_back();
@@ -124,6 +125,7 @@ class DualDecomposition {
             return close(std::ranges::any_of(candidates_, accepted) ? "solved" : "cutoff");
         }
         if (search_.stop.requested()) return put_back();
+        if (agree && allows_gaps() && !std::exchange(heritage_.exact, true)) return explore();
         if (partition) return branch(*partition);
         tree_.close(node_.bound);
         return "leaf";
@@ -133,12 +135,17 @@ class DualDecomposition {
         return claims_.cuts_off(bound) || claims_.gives_up(bound);
     }
 
+    [[nodiscard]] bool allows_gaps() const {
+        const Tuning& solver = settings_.bound_solver;
+        return solver.relative_gap > 0 || solver.absolute_gap > 0 || random_scenario(search_) >= 0;
+    }
+
     [[nodiscard]] bool is_due(std::int64_t every) const {
         return every > 0 && (board_.nodes - 1) % every == 0;
     }
 
     void find_bounds() {
-        relaxation_.enter(node_.box, random_scenario(search_));
+        relaxation_.enter(node_.box, random_scenario(search_), heritage_.exact);
         double simple = -kInfinity;
         if (is_due(settings_.simple_every) || (settings_.simple_at_root && node_.depth == 0)) {
             event_.simple = true;

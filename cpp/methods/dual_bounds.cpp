@@ -126,6 +126,8 @@ class Coordinates {
   private:
     [[nodiscard]] Vector centred(Vector table) const {
         const int width = count(start_.columns);
+        // Differences first, so that equal entries give exact zeros.
+        for (int i = count(table) - 1; i >= 0; --i) table[i] -= table[i % width];
         Vector mean(width);
         for (int i = 0; i < count(table); ++i)
             mean[i % width] += probability_[i / width] * table[i];

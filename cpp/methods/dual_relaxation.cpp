@@ -86,7 +86,8 @@ Relaxation::Relaxation(Search& search)
     }
 }
 
-void Relaxation::enter(const Box& box, int precise_scenario) {
+void Relaxation::enter(const Box& box, int precise_scenario, bool exact) {
+    exact_ = exact;
     box_ = box;
     precise_scenario_ = precise_scenario;
     fitting_ = memory_;
@@ -144,7 +145,9 @@ Pass Relaxation::solve(Pass pass, const Pass* earlier) {
         run(precise, pass);
     }
     Batch batch = batch_for(pass, std::move(open));
-    if (precise_scenario_ >= 0) {
+    if (exact_) {
+        batch.tuning.relative_gap = batch.tuning.absolute_gap = 0;
+    } else if (precise_scenario_ >= 0) {
         batch.tuning.relative_gap = std::max(batch.tuning.relative_gap, kRoughGap);
     }
     if (!batch.scenarios.empty()) run(batch, pass);
@@ -208,15 +211,23 @@ double Relaxation::constant(const Multipliers& multipliers) const {
 double Relaxation::proven_bound(const Pass& pass) const {
     if (std::ranges::find(pass.bounds, kInfinity) != pass.bounds.end()) return kInfinity;
     const Vector& probability = program_.scenarios.probability;
-    // Large multipliers make large terms that cancel.
-    double cancelled = dot(pass.multipliers.excess, limits_);
-    for (int l = 0; l < count(probability); ++l) {
-        for (const auto& [j, price] : copy_prices(pass.multipliers, l)) {
-            const double reach = std::max(std::abs(box_.lower[j]), std::abs(box_.upper[j]));
-            cancelled += probability[l] * std::abs(price) * reach;
+    // Large multipliers make large terms that cancel, and the copies' prices only nearly do.
+    const Multipliers& multipliers = pass.multipliers;
+    double error = kRoundOff * dot(multipliers.excess, limits_);
+    const std::size_t width = multipliers.columns.size();
+    for (std::size_t r = 0; r < width; ++r) {
+        double mean = 0;
+        double size = 0;
+        for (std::size_t l = 0; l < probability.size(); ++l) {
+            const double term = probability[l] * multipliers.copies[(l * width) + r];
+            mean += term;
+            size += std::abs(term);
         }
+        const int j = multipliers.columns[r];
+        const double reach = std::max(std::abs(box_.lower[j]), std::abs(box_.upper[j]));
+        error += (std::abs(mean) + (kRoundOff * size)) * reach;
     }
-    return constant(pass.multipliers) + dot(probability, pass.bounds) - (kRoundOff * cancelled);
+    return constant(multipliers) + dot(probability, pass.bounds) - error;
 }
 
 double Relaxation::estimate(const Pass& pass) const {

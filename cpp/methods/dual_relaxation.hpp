@@ -42,7 +42,8 @@ class Relaxation {
     explicit Relaxation(Search& search);
 
     /// Moves to a node. A scenario other than -1 is solved precisely there, and all others roughly.
-    void enter(const Box& box, int precise_scenario);
+    /// With `exact`, no scenario is allowed a gap.
+    void enter(const Box& box, int precise_scenario, bool exact);
 
     [[nodiscard]] Multipliers zero_multipliers() const;
     /// The best remembered solutions, with no solve and no bound.
@@ -75,6 +76,7 @@ class Relaxation {
     std::vector<Memory> fitting_;  // the part of the memory that lies in the box
     Box box_;
     int precise_scenario_ = -1;
+    bool exact_ = false;
 };
 
 }  // namespace domsip

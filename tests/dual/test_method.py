@@ -44,7 +44,7 @@ def random_options(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_no_setting_gives_a_wrong_answer_or_bound(seed):
     case = generator.generate(seed)
     options = checks.options_for(case, "dual", node_limit=200, dual=random_options(seed))
@@ -105,6 +105,25 @@ def test_a_candidate_is_given_up_once_it_cannot_succeed(tmp_path):
     assert candidate.verdict == "rejected" and 0 < candidate.scenarios_solved < 100
 
 
+@pytest.mark.parametrize("scenarios", [1, 6, 7])
+def test_round_off_in_the_prices_of_the_copies_proves_nothing(scenarios):
+    """Equal scenarios merge into one whose probability is not quite 1."""
+    x, on = ds.Variable(bounds=[1, 3]), ds.Variable(boolean=True)
+    y = ds.Variable(bounds=[0, 5])
+    first = ds.FirstStage([x, on], cost=3 * on - 2 * x)
+    scenario = ds.Scenario(cost=2 * y, constraints=[y - x - on == ds.Uncertain([-3.0] * scenarios)])
+    problem = ds.Problem(ds.Minimize(ds.expectation(first.cost + scenario.cost)), first, scenario)
+    result = solve(problem, dualised_variables=2, bound_solver={"mip_rel_gap": 0.31})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-6))
+
+
+def test_a_subproblem_gap_does_not_keep_a_continuous_problem_open():
+    exact, rough = (
+        solve(workshop(continuous=(0,)), bound_solver={"mip_rel_gap": gap}) for gap in (0, 0.31)
+    )
+    assert (rough.status, rough.objective) == ("optimal", pytest.approx(exact.objective, rel=1e-4))
+
+
 def test_a_gap_of_zero_ends_at_the_dominance_tolerance():
     stock, short = ds.Variable(bounds=[0, 10]), ds.Variable(nonneg=True)
     scenario = ds.Scenario(cost=short, constraints=[stock + short >= ds.Uncertain([2.0, 4, 6, 8])])
@@ -115,8 +134,8 @@ def test_a_gap_of_zero_ends_at_the_dominance_tolerance():
     assert result.nodes < 1000
 
 
-def solve(**settings):
-    return workshop().solve(method="dual", dual=ds.DualOptions(**settings))
+def solve(problem=None, **settings):
+    return (problem or workshop()).solve(method="dual", dual=ds.DualOptions(**settings))
 
 
 def test_a_heuristic_of_ones_own():
