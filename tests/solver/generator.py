@@ -14,7 +14,14 @@ from domsip.program import Program, Scenarios, Slot, Target
 from solver import oracle
 from solver.transforms import rescaled, split
 
-FIRST_STAGES = {"binary": 5, "integer": 4, "mixed": 3, "continuous": 3, "unbounded": 2}
+FIRST_STAGES = {
+    "binary": 5,
+    "integer": 4,
+    "mixed": 3,
+    "continuous": 3,
+    "unbounded": 2,
+    "empty": 0.3,
+}
 RECOURSES = {"none": 2, "linear": 5, "integer": 5, "mixed": 5}
 ORDERS = {(): 2, (1,): 6, (2,): 6, (1, 2): 2, (2, 2): 1, (1, 1): 0.5}
 SCENARIO_COUNTS = {1: 1, 2: 2, 3: 3, 4: 3, 5: 2, 6: 2, 8: 1, 12: 0.7, 24: 0.5}
@@ -62,6 +69,8 @@ class Case:
 def generate(seed):
     rng = np.random.default_rng(seed)
     first, recourse, orders = (_pick(rng, table) for table in (FIRST_STAGES, RECOURSES, ORDERS))
+    if (first, recourse) == ("empty", "none"):
+        recourse = "linear"
     traits = {trait for trait, chance in TRAITS.items() if rng.random() < chance}
     traits |= {f"{first} first stage", f"{recourse} recourse", f"orders {orders}"}
     if recourse == "none":
@@ -145,7 +154,8 @@ class _Draft:
 
     def add_first_stage(self, kind):
         rng = self.rng
-        for j in range(rng.integers(2, 7) if kind == "binary" else rng.integers(1, 4) + 1):
+        size = rng.integers(2, 7) if kind == "binary" else rng.integers(2, 5)
+        for j in range(0 if kind == "empty" else size):
             if kind == "binary" or (kind == "mixed" and j == 0) or (kind == "integer" and j == 3):
                 integer, lower, upper = True, 0, 1
             else:
@@ -337,7 +347,8 @@ def _with_benchmarks(rng, traits, program, orders, candidates):
         else:
             shift = 0
             targets = tuple(_benchmark(rng, reference, weight, order) for order in orders)
-        if not oracle.acceptable(cheapest + shift, probability, targets, oracle.EPSILON):
+        binds = not oracle.acceptable(cheapest + shift, probability, targets, oracle.EPSILON)
+        if binds or not program.first_columns:  # with nothing to decide, binding is infeasible
             break
     return replace(_with_offset(program, shift), targets=targets)
 

@@ -1,0 +1,73 @@
+"""The benchmarks run, and notice a wrong answer."""
+
+import json
+import math
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from domsip.solve.options import Options
+from domsip.solve.run import solve_program
+from families import generate
+from measure import measure
+from results import contradictions
+from verify import fault_of
+
+BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
+linux = pytest.mark.skipif(sys.platform != "linux", reason="memory is read from /proc")
+
+
+def run(script, *arguments, out):
+    command = [sys.executable, BENCHMARKS / f"{script}.py", *arguments, "--out", out]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.strip() == (out / f"{script}.md").read_text().strip()
+    return json.loads((out / f"{script}.json").read_text())["cases"]
+
+
+@linux
+def test_the_peers_and_domsip_agree_in_a_comparison(tmp_path):
+    name = "dcap_1_2_2_3_o1"
+    runs = run("compare", name, "--peers=highs,scip", "--peer-floor=60", out=tmp_path)[name]["runs"]
+    for solver in ("polished", "highs", "scip"):
+        assert runs[solver]["status"] == "optimal"
+        assert runs[solver]["objective"] == pytest.approx(runs["domsip"]["objective"], rel=2e-4)
+    assert (tmp_path / "compare.png").is_file()
+
+
+@linux
+def test_scaling_counts_the_traffic_between_ranks(tmp_path):
+    name = "supply_2_3_20_o2"
+    cases = run("scaling", "--series=", f"--parallel={name}", "--threads=2", out=tmp_path)
+    ranks = cases[f"{name} in parallel"]["runs"]["ranks"]
+    assert ranks["bytes"] > ranks["messages"] == 2 * ranks["rounds"] > 0
+
+
+@linux
+def test_a_solver_past_its_memory_is_ended():
+    record = measure("highs", generate("portfolio_9_200_o1"), Options(threads=1, time_limit=60), 20)
+    assert record["status"] == "out_of_memory"
+
+
+@pytest.mark.parametrize("name", ["supply_2_3_6_o2", "dcap_1_2_2_3_o1"])
+def test_a_spoilt_answer_fails_its_check(name):
+    program = generate(name)
+    solution = solve_program(program, Options())
+    x, y, value = solution.decision, solution.recourse, solution.objective
+    (target,) = program.targets
+    stricter = replace(program, targets=(replace(target, values=target.values / 2),))
+    assert fault_of(program, x, y, value, 1.01e-7) is None
+    assert "infeasible" in fault_of(program, 0 * x, y, value, 1.01e-7)
+    assert "objective" in fault_of(program, x, y, value - 1, 1.01e-7)
+    assert "dominate" in fault_of(stricter, x, y, value, 1.01e-7)
+
+
+def test_a_bound_above_a_checked_decision_is_a_contradiction():
+    found = {"status": "time_limit", "fault": None, "objective": 5.0, "bound": 4.0}
+    denied = {"status": "infeasible", "fault": None, "objective": math.inf, "bound": math.inf}
+    assert not contradictions({"a": found}, {"objective": 4.5, "lower_bound": 4.5})
+    assert contradictions({"a": found}, {"objective": 3.0, "lower_bound": 3.0})
+    assert contradictions({"a": found, "b": denied}, {})
