@@ -165,7 +165,7 @@ class DualAscent {
             start =
                 with_columns(search_, start, box_, Copies(search_.program, *first).dispersion());
             auto same = std::make_shared<Pass>(*first);  // the new columns start at no price
-            same->multipliers = start;
+            same->multipliers = std::move(start);
             first = std::move(same);
         }
         climb(*first, inherited.weight);

@@ -26,7 +26,7 @@ class TreePicture:
     def __init__(self, program: Program, vis: int) -> None:
         self._program, self._vis = program, vis
         self._nodes: dict[int, tuple[str, str]] = {}  # label and colour
-        self._edges: list[tuple[int, int, str]] = []
+        self._origins: dict[int, tuple[int, str]] = {}  # the parent, and the range it gave
         self._left_out = 0
         self._best: int | None = None
         self._next_drawing = 0.0
@@ -43,7 +43,7 @@ class TreePicture:
         for at, child in enumerate(event.children):
             dual = event.dual
             label = range_text(self._program, dual.branch_column, *dual.ranges[at]) if dual else ""
-            self._edges.append((event.id, child, label))
+            self._origins[child] = event.id, label
         if self._vis == _KEPT_CURRENT and (started := time.monotonic()) >= self._next_drawing:
             self._draw("ps", self._dot(exhausted=False))
             self._next_drawing = started + max(1, 10 * (time.monotonic() - started))
@@ -67,7 +67,7 @@ class TreePicture:
 
     def _look(self, event: NodeEvent) -> tuple[str, str]:
         bound = table_value(self._program.objective_sign * event.bound)
-        label = f"{event.id}\n{'infeasible' if event.fate == 'infeasible' else bound}"
+        label = "infeasible" if event.fate == "infeasible" else bound
         if event.fate in ("cutoff", "infeasible", "given_up", "solved"):
             return label, "red"
         verdicts = {each.verdict for each in event.candidates}
@@ -78,17 +78,21 @@ class TreePicture:
 
     def _statements(self, exhausted: bool) -> Iterator[str]:
         # The size keeps a wide tree within what viewers of PDF accept.
-        yield '  graph [size="190,190"]; node [style=filled]; edge [fontsize=10];'
+        yield '  graph [size="190,190"]; node [shape=box, style=filled];'
         if self._left_out:
             yield f'  label="The first {_MOST_NODES} nodes; {self._left_out} more are not shown";'
-        for node, (label, colour) in self._nodes.items():
-            fill = "green" if node == self._best else colour
-            yield f"  {node} [label={_quoted(label)}, fillcolor={fill}];"
-        for parent, child, label in self._edges:
-            if child not in self._nodes:
-                cut_off = exhausted and not self._left_out  # while it waited
-                yield f"  {child} [{'fillcolor=red' if cut_off else 'style=dashed'}];"
-            yield f"  {parent} -> {child} [label={_quoted(label)}];"
+        # A node that was never taken was cut off while it waited, or is still open.
+        untaken = "red" if exhausted and not self._left_out else None
+        for node in sorted({*self._nodes, *self._origins}):
+            parent, part = self._origins.get(node, (None, ""))
+            bound, colour = self._nodes.get(node, ("", untaken))
+            colour = "green" if node == self._best else colour
+            # Labels on edges would take Graphviz several times as long.
+            label = _quoted("\n".join(filter(None, (f"node {node}", part, bound))))
+            look = f"fillcolor={colour}" if colour else "style=dashed"
+            yield f"  {node} [label={label}, {look}];"
+            if parent is not None:
+                yield f"  {parent} -> {node};"
 
     def _draw(self, kind: str, dot: str) -> str | None:
         """Returns what went wrong, if anything."""
