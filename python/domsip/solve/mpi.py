@@ -39,7 +39,7 @@ except (ImportError, RuntimeError) as error:  # RuntimeError: mpi4py found no MP
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
-_SPIN_SECONDS = 1e-4  # about the shortest nap; more starves ranks that share a core
+_SPIN_SECONDS = 5e-4  # less slows short batches; more starves ranks that share a core
 _LONGEST_NAP = 2e-3
 _SOLVED = b"+"  # begins every reply, but that of a rank that failed, which is empty
 
