@@ -29,6 +29,7 @@ from results import (
     machine,
     markdown,
     number,
+    run_command,
     time_cell,
 )
 from solvers import PEERS
@@ -160,7 +161,7 @@ def plot(cases: dict[str, Record], path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
-def main() -> int:
+def main() -> Results:
     arguments = parse_arguments()
     results = Results(arguments.out / "compare.json", arguments.resume)
     cases = list(find_cases(arguments.cases))
@@ -174,11 +175,8 @@ def main() -> int:
         results.path.with_suffix(".md").write_text(report(results.cases, arguments))
         plot(results.cases, results.path.with_suffix(".png"))
     print(report(results.cases, arguments))
-    return int(any(case["faults"] for case in results.cases.values()))
+    return results
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except ValueError as error:
-        sys.exit(f"error: {error}")
+    run_command(main)

@@ -8,7 +8,8 @@ import math
 import os
 import platform
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -51,6 +52,16 @@ class Results:
         draft = self.path.with_suffix(".part")
         draft.write_text(json.dumps({"format": FORMAT, "machine": machine(), "cases": self.cases}))
         draft.replace(self.path)
+
+
+def run_command(main: Callable[[], Results]) -> None:
+    """Exits with 1 if an answer was wrong, and with 2 on bad input."""
+    try:
+        results = main()
+    except ValueError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    sys.exit(int(any(case["faults"] for case in results.cases.values())))
 
 
 def machine() -> str:

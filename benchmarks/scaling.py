@@ -15,7 +15,16 @@ from dataclasses import replace
 from cases import Case, find_cases
 from domsip.solve.options import Options
 from measure import Record, measure
-from results import Results, common_arguments, contradictions, machine, markdown, number, time_cell
+from results import (
+    Results,
+    common_arguments,
+    contradictions,
+    machine,
+    markdown,
+    number,
+    run_command,
+    time_cell,
+)
 
 SERIES = "supply_10_25_{}_o2_k20,sslp_10_50_{}_o2_k10"
 PARALLEL = "supply_10_25_10000_o2_k20,sslp_10_50_2000_o2_k10,dcap_2_3_3_500_o2"
@@ -89,7 +98,7 @@ def parallel_row(case: Record, cores: int) -> Record:
     return row | {"check": "; ".join(case["faults"]) or "ok"}
 
 
-def main() -> int:
+def main() -> Results:
     arguments = parse_arguments()
     results = Results(arguments.out / "scaling.json", arguments.resume)
     growth: list[Record] = []
@@ -118,11 +127,8 @@ def main() -> int:
         parallel.append(parallel_row(result(found, parallel=True), arguments.threads))
         write()
     print(write())
-    return int(any(case["faults"] for case in results.cases.values()))
+    return results
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except ValueError as error:
-        sys.exit(f"error: {error}")
+    run_command(main)
