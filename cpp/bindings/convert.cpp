@@ -158,6 +158,8 @@ Settings to_settings(py::handle options) {
     if (!options.attr("start").is_none()) settings.start = to_finite(options.attr("start"), -1);
     const py::object diagnostics = options.attr("diagnostics");
     settings.diagnostics = {diagnostics.attr("highs_only").cast<bool>(),
+                            diagnostics.attr("eager_prices").cast<bool>(),
+                            diagnostics.attr("eager_rival").cast<bool>(),
                             {diagnostics.attr("sabotage_period").cast<int>(),
                              diagnostics.attr("sabotage_status").cast<int>()}};
     return settings;

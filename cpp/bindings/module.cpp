@@ -77,8 +77,9 @@ py::dict evaluate(const py::object& source, const py::object& options, const py:
 
 py::dict extensive_form(const py::object& source) {
     const Program program = to_program(source);
+    Stop never(kInfinity);
     py::dict fields = to_dict(
-        without_gil([&] { return ExtensiveForm(program, program.objective, false).model; }));
+        without_gil([&] { return ExtensiveForm(program, program.objective, false, never).model; }));
     fields["offset"] = program.objective.offset;
     return fields;
 }

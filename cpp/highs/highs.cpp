@@ -28,7 +28,8 @@ Claim claim_of(HighsInt status) {
     }
     const bool limit =
         status == kHighsModelStatusTimeLimit || status == kHighsModelStatusInterrupt ||
-        status == kHighsModelStatusIterationLimit || status == kHighsModelStatusSolutionLimit;
+        status == kHighsModelStatusIterationLimit || status == kHighsModelStatusObjectiveTarget ||
+        status == kHighsModelStatusSolutionLimit;
     return limit ? Claim::kLimit : Claim::kError;
 }
 
@@ -120,6 +121,7 @@ class Highs::Session {
     HighsReport so_far;
     std::vector<Vector> improvements;
     bool running = false;
+    bool paused = false;
     bool closing = false;
     std::atomic<bool> cancelled = false;
 
@@ -162,6 +164,7 @@ class Highs::Session {
             Highs_setSolution(highs, current.start.data(), nullptr, nullptr, nullptr);
         }
         columns_ = model.columns();
+        pause_every_ = next_pause_ = current.pause_every;
         Highs_setCallback(highs, on_callback, this);
         for (const HighsInt type :
              {kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt,
@@ -186,14 +189,24 @@ class Highs::Session {
             return;
         }
         if (type == kHighsCallbackMipInterrupt) {
-            const std::scoped_lock lock(self.mutex);
+            std::unique_lock lock(self.mutex);
             self.so_far.bound = out->mip_dual_bound;
             self.so_far.nodes = out->mip_node_count;
+            self.so_far.iterations = out->mip_total_lp_iterations;
+            if (self.pause_every_ > 0 && self.so_far.iterations >= self.next_pause_ &&
+                !self.cancelled) {
+                self.next_pause_ = self.so_far.iterations + self.pause_every_;
+                self.paused = true;
+                self.changed.notify_all();
+                self.changed.wait(lock, [&] { return !self.paused || self.cancelled; });
+            }
         }
         if (in != nullptr) in->user_interrupt = self.cancelled ? 1 : 0;
     }
 
     int columns_ = 0;
+    std::int64_t pause_every_ = 0;
+    std::int64_t next_pause_ = 0;
 };
 
 Highs::~Highs() { end_session(); }
@@ -232,39 +245,58 @@ HighsReport Highs::run(HighsJob job, const Watcher& watcher) {
         job.options.emplace(job.options.begin(), "time_limit", seconds);
     }
 
+    const bool paced = job.pause_every > 0;
     Session& session = *session_;
-    std::unique_lock lock(session.mutex);
-    session.job = std::move(job);
-    session.so_far = unfinished;
-    session.running = true;
-    session.cancelled = false;
+    {
+        const std::scoped_lock lock(session.mutex);
+        session.job = std::move(job);
+        session.so_far = unfinished;
+        session.running = true;
+        session.paused = session.cancelled = false;
+    }
     session.changed.notify_all();
+    try {
+        return follow(paced, watcher);
+    } catch (...) {
+        end_session();
+        throw;
+    }
+}
+
+// A paced run is watched at its pauses alone, so that what the watcher sees is reproducible.
+HighsReport Highs::follow(bool paced, const Watcher& watcher) {
+    Session& session = *session_;
     double give_up = kInfinity;
     while (true) {
-        session.changed.wait_for(lock, std::chrono::milliseconds(20),
-                                 [&] { return !session.running; });
+        std::unique_lock lock(session.mutex);
+        const auto has_news = [&] { return !session.running || session.paused; };
+        const bool news = session.changed.wait_for(lock, std::chrono::milliseconds(20), has_news);
+        const bool watched = watcher && (news || !paced || session.cancelled);
         std::optional<HighsReport> report = std::exchange(session.report, std::nullopt);
-        std::vector<Vector> improvements = std::exchange(session.improvements, {});
-        unfinished = session.so_far;
+        std::vector<Vector> improvements;
+        if (watched) improvements.swap(session.improvements);
+        HighsReport so_far = session.so_far;
         lock.unlock();
-        if (watcher) {
+
+        for (Vector& solution : improvements) {
             HighsReport improvement;
-            for (Vector& solution : improvements) {
-                improvement.primal = std::move(solution);
-                watcher(improvement);
-            }
-            if (!report) watcher(unfinished);
+            improvement.primal = std::move(solution);
+            watcher(improvement);
         }
         if (report) return std::move(*report);
-        if (stop_.requested()) {
-            session.cancelled = true;
-            give_up = std::min(give_up, stop_.elapsed() + kGrace);
-        }
-        if (stop_.elapsed() > give_up) break;
+        const bool go_on = session.cancelled || !watched || watcher(so_far);
+        const bool cancel = !go_on || stop_.requested();
+        if (cancel) give_up = std::min(give_up, stop_.elapsed() + kGrace);
         lock.lock();
+        if (cancel) session.cancelled = true;
+        if (news) session.paused = false;
+        lock.unlock();
+        session.changed.notify_all();
+        if (stop_.elapsed() > give_up) {
+            end_session();
+            return so_far;
+        }
     }
-    end_session();
-    return unfinished;
 }
 
 }  // namespace domsip

@@ -31,6 +31,8 @@ struct HighsJob {
     Basis basis;   // to start an LP from, or empty
     Vector start;  // to start a MIP from, or empty
     double offset = 0;
+    /// A MIP waits for its watcher after every so many simplex iterations, unless this is 0.
+    std::int64_t pause_every = 0;
 };
 
 /// What HiGHS claimed. Callers check it.
@@ -52,8 +54,9 @@ struct HighsReport {
 /// can disturb it, and a run that does not heed a stop in time can be left behind to end alone.
 class Highs {
   public:
-    /// Called on the caller's thread while a MIP runs, with `primal` set for each better solution.
-    using Watcher = std::function<void(const HighsReport&)>;
+    /// Called on the caller's thread while a MIP runs: with `primal` set for each better solution,
+    /// and else with how things stand. Returning false to the latter ends the run.
+    using Watcher = std::function<bool(const HighsReport&)>;
 
     Highs(Stop& stop, Sabotage sabotage) : stop_(stop), sabotage_(sabotage) {}
     ~Highs();
@@ -66,6 +69,7 @@ class Highs {
   private:
     class Session;
 
+    HighsReport follow(bool paced, const Watcher& watcher);
     void end_session();
 
     Stop& stop_;

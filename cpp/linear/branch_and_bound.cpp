@@ -41,10 +41,9 @@ BranchAndBound::End BranchAndBound::solve(const LinearModel& model, const MipLim
     double bound = std::min(discarded_, answer.value);
     if (!open_.empty()) bound = std::min(bound, lifted(open_.front().bound));
     answer.bound = std::min(std::max(answer.bound, bound), answer.value);
-    const double round_off = 1e-8 * std::max(std::abs(answer.bound), typical_magnitude(model.cost));
-    const bool solved = answer.bound == kInfinity ||
-                        (open_.empty() && std::isfinite(answer.bound) &&
-                         answer.bound + round_off >= limits.sufficient_bound(answer.value));
+    const double size = std::isinf(answer.bound) ? 0 : std::abs(answer.bound);
+    const double round_off = 1e-8 * std::max(size, typical_magnitude(model.cost));
+    const bool solved = answer.bound + round_off >= limits.sufficient_bound(answer.value);
     return solved ? End::kSolved : End::kOpen;
 }
 
@@ -64,7 +63,9 @@ bool BranchAndBound::search() {
             open_.clear();
             break;
         }
-        if (nodes_ >= limits_->nodes || (nodes_ > 20 && workspace_.stop.requested())) break;
+        if ((nodes_ >= limits_->nodes && (nodes_ > first_node + 1 || limits_->nodes == 0)) ||
+            (nodes_ > 20 && workspace_.stop.requested()))
+            break;
         if (!root_reduced_.empty() && threshold() < fixed_for) {
             fixed_for = threshold();
             const int fixed = fix_at_root();
@@ -105,6 +106,10 @@ void BranchAndBound::dive(Node node) {
             root_bound_ = lp_.bound();
             root_reduced_ = lp_.reduced_costs();
             root_point_ = lp_.primal();
+            if (std::isfinite(threshold()) && choose_column(kIntegrality) >= 0) {
+                node.step = {};
+                break;  // to fix columns before the dive
+            }
         }
 
         int column = status == LpStatus::kOptimal ? choose_column(kIntegrality) : -1;

@@ -5,15 +5,24 @@
 
 namespace domsip {
 
+namespace {
+
+bool within(double value, double lower, double upper, double leeway) {
+    return value >= lower - leeway && value <= upper + leeway;
+}
+
+}  // namespace
+
 bool is_feasible(const LinearModel& model, std::span<const double> x, double tolerance) {
-    const auto within = [&](double value, double lower, double upper, double size) {
-        return value >= lower - (tolerance * size) && value <= upper + (tolerance * size);
-    };
     for (int j = 0; j < model.columns(); ++j) {
         const double size = std::max(1.0, std::abs(x[j]));
-        if (!within(x[j], model.box.lower[j], model.box.upper[j], size)) return false;
+        if (!within(x[j], model.box.lower[j], model.box.upper[j], tolerance * size)) return false;
     }
-    for (int i = 0; i < model.rows(); ++i) {
+    return meets_rows(model, model.rows(), x, tolerance);
+}
+
+bool meets_rows(const LinearModel& model, int rows, std::span<const double> x, double tolerance) {
+    for (int i = 0; i < rows; ++i) {
         double activity = 0;
         double largest_term = 0;
         double largest_entry = 0;
@@ -24,7 +33,8 @@ bool is_feasible(const LinearModel& model, std::span<const double> x, double tol
         }
         const double unit = largest_entry > 0 ? std::min(largest_entry, 1.0) : 1.0;
         const double size = std::max(largest_term, unit);
-        if (!within(activity, model.row_lower[i], model.row_upper[i], size)) return false;
+        if (!within(activity, model.row_lower[i], model.row_upper[i], tolerance * size))
+            return false;
     }
     return true;
 }

@@ -14,6 +14,10 @@ inline constexpr double kFeasibility = 2e-8;
 bool is_feasible(const LinearModel& model, std::span<const double> x,
                  double tolerance = kFeasibility);
 
+/// The same for the first so many rows alone.
+bool meets_rows(const LinearModel& model, int rows, std::span<const double> x,
+                double tolerance = kFeasibility);
+
 /// Rounds the integer columns of `x`, and moves all columns into their bounds.
 void snap(const LinearModel& model, std::span<double> x);
 

@@ -85,7 +85,7 @@ LpStatus Lp::try_simplex(double cutoff) {
     if (claim == Simplex::Claim::kCutoff) {
         return bound() >= cutoff ? LpStatus::kCutoff : try_simplex(kInfinity);
     }
-    if (auxiliary_) multipliers_ = simplex_.multipliers();
+
     return optimal ? LpStatus::kOptimal : LpStatus::kUnknown;
 }
 
@@ -153,7 +153,7 @@ bool Lp::prove_infeasible_elastically() {
         model.add_row(model_.matrix[i], model_.row_lower[i], model_.row_upper[i]);
     }
     return elastic.solve() == LpStatus::kOptimal &&
-           certificate_.prove_infeasible(model_, elastic.multipliers_);
+           certificate_.prove_infeasible(model_, elastic.multipliers());
 }
 
 // Unbounded means a feasible point and a direction of descent that stays feasible.

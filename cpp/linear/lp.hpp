@@ -39,6 +39,10 @@ class Lp {
     [[nodiscard]] const Vector& primal() const { return primal_; }
     /// A proven lower bound. After `kInfeasible`, a positive measure of the infeasibility.
     [[nodiscard]] double bound() const { return certificate_.bound; }
+    /// The rows' multipliers behind `bound`, after `kOptimal`.
+    [[nodiscard]] const Vector& multipliers() const {
+        return warm_ ? simplex_.multipliers() : multipliers_;
+    }
     /// A subgradient of `bound` with respect to the columns' bounds.
     [[nodiscard]] const Vector& reduced_costs() const { return certificate_.reduced; }
 

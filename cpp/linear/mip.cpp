@@ -36,15 +36,22 @@ MipAnswer solve_lp(Workspace& workspace, const LinearModel& model) {
 
 }  // namespace
 
+std::int64_t highs_mip_work(const LinearModel& model, std::int64_t iterations) {
+    return iterations * (20'000 + (10 * std::int64_t{model.rows() + model.columns()}));
+}
+
 HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const MipLimits& limits,
-                          const Vector& start, double offset, const Highs::Watcher& watcher) {
+                          const Vector& start, const Supervision& supervision) {
+    const Highs::Watcher& watcher = supervision.watcher;
     // HiGHS treats cost differences below about 1e-6 as none, whatever gap it is given.
     const double unit = typical_magnitude(model.cost) / 64;
     const auto unscaled = [&](HighsReport report) {
         report.bound = std::isfinite(report.bound) ? report.bound * unit : -kInfinity;
         return report;
     };
-    const Highs::Watcher scaled_watcher = [&](const HighsReport& now) { watcher(unscaled(now)); };
+    const Highs::Watcher scaled_watcher = [&](const HighsReport& now) {
+        return watcher(unscaled(now));
+    };
     bool presolved_infeasible = false;
     HighsReport report;
     for (int attempt = 0; attempt < 3; ++attempt) {
@@ -55,13 +62,14 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
                       {"random_seed", option_value(attempt)}},
                      {},
                      start,
-                     offset / unit};
+                     supervision.offset / unit,
+                     supervision.pause_every};
+        if (std::isfinite(limits.goal))
+            job.options.emplace_back("objective_target", option_value(limits.goal / unit));
         job.options.insert(job.options.end(), limits.highs.begin(), limits.highs.end());
         for (double& cost : job.model.cost) cost /= unit;
         report = unscaled(workspace.highs.run(std::move(job), watcher ? scaled_watcher : nullptr));
-        const std::int64_t size = model.rows() + model.columns();
-        workspace.effort.work +=
-            5'000'000 + (10'000 * size) + (report.iterations * (20'000 + 10 * size));
+        workspace.effort.work += highs_mip_work(model, 300 + report.iterations);
         if (report.claim == Claim::kInfeasible || report.claim == Claim::kNotBounded) {
             if (attempt == 1 && presolved_infeasible && report.claim == Claim::kInfeasible)
                 return report;
@@ -80,6 +88,9 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
     MipAnswer answer;
     if (!start.empty()) consider(model, {start.begin(), start.end()}, answer);
     if (workspace_.is_small(model)) {
+        const bool enumerated = limits.nodes > 0 && tiny_.solve(model, answer);
+        workspace_.effort.work += 1000 + (10 * tiny_.steps());
+        if (enumerated) return answer;
         const BranchAndBound::End end = small_.solve(model, limits, answer);
         if (end == BranchAndBound::End::kUnboundedRelaxation)
             return settle_unbounded(model, limits);

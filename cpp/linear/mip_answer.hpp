@@ -23,6 +23,8 @@ struct MipLimits {
     double absolute_gap = 0;
     /// Solutions that cost this much or more are of no interest.
     double cutoff = kInfinity;
+    /// A solution that costs no more than this ends the search.
+    double goal = -kInfinity;
     /// How many nodes our own branch and bound may take.
     std::int64_t nodes = 20'000;
     /// Whether HiGHS takes over after that. Large models go to HiGHS in any case.
@@ -31,7 +33,8 @@ struct MipLimits {
 
     /// The least bound that ends the search, given a solution of this value.
     [[nodiscard]] double sufficient_bound(double value) const {
-        if (std::isinf(value)) return std::min(value, cutoff);
+        if (value <= goal) return -kInfinity;
+        if (std::isinf(value)) return cutoff;
         const double gap = std::max(absolute_gap, std::max(relative_gap, 1e-11) * std::abs(value));
         return std::min(value - gap, cutoff);
     }

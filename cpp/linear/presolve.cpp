@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "linear/certificate.hpp"
 
@@ -131,6 +132,38 @@ bool Presolve::fix_unlocked(const LinearModel& model) {
     return changed;
 }
 
+// Such a column equals the excess, so its cost moves to the row's other columns and the row goes.
+void Presolve::absorb_penalties(const LinearModel& model) {
+    appearances_.assign(model.columns(), 0);
+    for (const Entry& a : model.matrix.entries) ++appearances_[a.index];
+    for (int i = 0; i < model.rows(); ++i) {
+        if (std::isinf(model.row_lower[i]) == std::isinf(model.row_upper[i])) continue;
+        const double sign = std::isinf(model.row_lower[i]) ? 1 : -1;
+        const double side = sign > 0 ? model.row_upper[i] : model.row_lower[i];
+        const auto row = model.matrix[i];
+        const auto penalty = std::ranges::find_if(row, [&](const Entry& a) {
+            const int j = a.index;
+            return appearances_[j] == 1 && model.integer[j] == 0 && cost_[j] > 0 &&
+                   sign * a.value < 0 && box_.upper[j] == kInfinity &&
+                   model.box.lower[j] > -kInfinity;
+        });
+        if (penalty == row.end()) continue;
+        const int j = penalty->index;
+        const double implied = std::exchange(box_.lower[j], model.box.lower[j]);
+        box_.upper[j] = box_.lower[j];
+        if (Least(row, sign, box_).value() < sign * side) {
+            box_.lower[j] = implied;
+            box_.upper[j] = kInfinity;
+            continue;
+        }
+        const double price = cost_[j] / penalty->value;
+        for (const auto& [other, a] : row) cost_[other] -= price * a;
+        cost_[j] = 0;
+        offset_ += price * side;
+        penalties_.push_back({j, i, penalty->value, side});
+    }
+}
+
 bool Presolve::reduce(const LinearModel& model, const Box& box, LinearModel& reduced) {
     box_ = box;
     for (int j = 0; j < model.columns(); ++j) {
@@ -139,20 +172,33 @@ bool Presolve::reduce(const LinearModel& model, const Box& box, LinearModel& red
     if (!propagate(model, box_)) return false;
     if (fix_unlocked(model) && !propagate(model, box_)) return false;
 
+    model_ = &model;
+    cost_ = model.cost;
+    offset_ = 0;
+    penalties_.clear();
+    implied_ = box_;
+    absorb_penalties(model);
+
     reduced.clear();
     kept_.clear();
     place_.assign(model.columns(), -1);
-    offset_ = 0;
     for (int j = 0; j < model.columns(); ++j) {
         if (box_.fixed(j)) {
-            offset_ += model.cost[j] * box_.lower[j];
+            offset_ += cost_[j] * box_.lower[j];
             continue;
         }
         place_[j] =
-            reduced.add_column(model.cost[j], box_.lower[j], box_.upper[j], model.integer[j] != 0);
+            reduced.add_column(cost_[j], box_.lower[j], box_.upper[j], model.integer[j] != 0);
         kept_.push_back(j);
     }
-    for (int i = 0; i < model.rows(); ++i) add_row(model, i, reduced);
+    auto absorbed = penalties_.begin();
+    for (int i = 0; i < model.rows(); ++i) {
+        if (absorbed != penalties_.end() && absorbed->row == i) {
+            ++absorbed;
+        } else {
+            add_row(model, i, reduced);
+        }
+    }
     return true;
 }
 
@@ -180,7 +226,11 @@ void Presolve::add_row(const LinearModel& model, int row, LinearModel& reduced) 
 
 void Presolve::expand(std::span<const double> reduced, Vector& original) const {
     original = box_.lower;
-    for (int k = 0; k < count(kept_); ++k) original[kept_[k]] = reduced[k];
+    for (int k = 0; k < count(kept_); ++k)
+        original[kept_[k]] = model_->integer[kept_[k]] != 0 ? std::round(reduced[k]) : reduced[k];
+    for (const auto& [column, row, entry, side] : penalties_) {
+        original[column] += (side - dot(model_->matrix[row], original)) / entry;
+    }
 }
 
 // A continuous column is whole at an optimum if all its rows measure it against whole numbers.

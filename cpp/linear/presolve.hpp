@@ -16,17 +16,32 @@ class Presolve {
     /// Writes the smaller model, over `box`, to `reduced`. Returns false if it is infeasible.
     bool reduce(const LinearModel& model, const Box& box, LinearModel& reduced);
 
-    /// The cost of the fixed columns.
+    /// The constant that the reduced costs lack.
     [[nodiscard]] double offset() const { return offset_; }
     /// The original column behind each reduced one.
     [[nodiscard]] const std::vector<int>& kept() const { return kept_; }
-    [[nodiscard]] const Box& box() const { return box_; }
+    /// The original columns' bounds, as far as presolve tightened them.
+    [[nodiscard]] const Box& box() const { return implied_; }
     void expand(std::span<const double> reduced, Vector& original) const;
 
   private:
     bool fix_unlocked(const LinearModel& model);
+    void absorb_penalties(const LinearModel& model);
     void add_row(const LinearModel& model, int row, LinearModel& reduced) const;
 
+    /// A column that only pays for a row's excess, where the row always has one.
+    struct Penalty {
+        int column;
+        int row;
+        double entry;
+        double side;
+    };
+
+    const LinearModel* model_ = nullptr;
+    std::vector<Penalty> penalties_;
+    Vector cost_;
+    std::vector<int> appearances_;
+    Box implied_;
     Box box_;
     double offset_ = 0;
     std::vector<int> kept_;

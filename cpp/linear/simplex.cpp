@@ -35,7 +35,9 @@ void Simplex::measure_new_rows() {
         leeway_.push_back(tolerance_ * std::max(std::min(unit_.back(), 1.0), 1e-5 * largest));
     }
     place_.resize(unit_.size(), Place::kBasic);
-    for (Vector* vector : {&lower_, &upper_, &value_, &reduced_}) vector->resize(unit_.size());
+    for (Vector* vector : {&lower_, &upper_, &value_, &reduced_, &freedom_})
+        vector->resize(unit_.size());
+    eligible_.resize(unit_.size() + 1);
 }
 
 // Pivots the basic columns in one by one. Whatever is singular gives way to rows.
@@ -94,11 +96,21 @@ void Simplex::compute_reduced_costs() {
     priced_ = true;
 }
 
+void Simplex::put(int variable, Place place) {
+    place_[variable] = place;
+    const bool movable = lower_[variable] < upper_[variable];
+    const double freedom = movable ? unit_[variable] : 0;
+    freedom_[variable] = place == Place::kLower ? freedom : -freedom;
+    value_[variable] = place == Place::kLower ? lower_[variable] : upper_[variable];
+}
+
 // Puts each non-basic variable on the bound that its reduced cost asks for, if it has that bound.
 bool Simplex::place_nonbasics() {
     const double tolerance = kDualTolerance * cost_unit_;
     bool dual_feasible = true;
+    free_.clear();
     for (int v = 0; v < count(place_); ++v) {
+        freedom_[v] = 0;
         if (place_[v] == Place::kBasic) continue;
         const double d = reduced_[v] * unit_[v];
         const bool indifferent = std::abs(d) <= tolerance;
@@ -107,10 +119,13 @@ bool Simplex::place_nonbasics() {
             dual_feasible = dual_feasible && indifferent;
             up = !up;
         }
-        const double bound = up ? upper_[v] : lower_[v];
-        place_[v] = up ? Place::kUpper : Place::kLower;
-        if (std::isinf(bound)) place_[v] = Place::kZero;
-        value_[v] = std::isinf(bound) ? 0 : bound;
+        if (std::isfinite(up ? upper_[v] : lower_[v])) {
+            put(v, up ? Place::kUpper : Place::kLower);
+            continue;
+        }
+        place_[v] = Place::kZero;
+        value_[v] = 0;
+        free_.push_back(v);
     }
     return dual_feasible;
 }
@@ -220,9 +235,7 @@ int Simplex::choose_leaving() const {
 // How the leaving variable depends on each non-basic one.
 void Simplex::compute_pivot_row(int leaving) {
     kernel_.weights_of(leaving, weights_);
-    pivot_row_.assign(n_, 0);
-    row_entries_.resize(n_ + kernel_.size());
-    Entry* next = row_entries_.data();
+    pivot_row_.assign(place_.size(), 0);
     std::int64_t touched = 0;
     if (leaving >= n_) {
         for (const auto& [j, value] : model_.matrix[leaving - n_]) pivot_row_[j] = value;
@@ -231,28 +244,30 @@ void Simplex::compute_pivot_row(int leaving) {
         const double weight = weights_[a];
         if (weight == 0) continue;
         const int i = kernel_.tight_rows()[a];
-        *next++ = {n_ + i, weight};
+        pivot_row_[n_ + i] = weight;
         for (const auto& [j, value] : model_.matrix[i]) pivot_row_[j] -= weight * value;
         touched += count(model_.matrix[i]) + (kernel_.size() / 2);
     }
     for (const int j : kernel_.basic_columns()) pivot_row_[j] = 0;
-    for (int j = 0; j < n_; ++j) {
-        *next = {j, pivot_row_[j]};
-        next += pivot_row_[j] != 0 ? 1 : 0;
-    }
-    row_entries_.resize(next - row_entries_.data());
-    workspace_.effort.work += 150 + n_ + (8 * model_.rows()) + (2 * touched);
+    workspace_.effort.work += 250 + (2 * n_) + (10 * model_.rows()) + (2 * touched);
 }
 
 void Simplex::collect_candidates(int leaving, double sign) {
-    candidates_.clear();
     const double threshold = kPivotTolerance * unit_[leaving];
-    for (const auto& [v, entry] : row_entries_) {
-        const double rate = sign * entry;
-        if (place_[v] == (rate > 0 ? Place::kUpper : Place::kLower)) continue;
-        if (lower_[v] == upper_[v] || std::abs(rate) * unit_[v] <= threshold) continue;
-        const double slack = std::max(0.0, rate > 0 ? reduced_[v] : -reduced_[v]);
-        candidates_.push_back({v, std::abs(rate), slack});
+    // No branch in this loop: which entries qualify is as good as random.
+    int found = 0;
+    for (int v = 0; v < count(place_); ++v) {
+        eligible_[found] = v;
+        found += sign * pivot_row_[v] * freedom_[v] > threshold ? 1 : 0;
+    }
+    for (const int v : free_) {
+        if (std::abs(pivot_row_[v]) * unit_[v] > threshold) eligible_[found++] = v;
+    }
+    candidates_.resize(found);
+    for (int k = 0; k < found; ++k) {
+        const int v = eligible_[k];
+        const double slack = reduced_[v] * std::copysign(1.0, sign * pivot_row_[v]);
+        candidates_[k] = {v, std::abs(pivot_row_[v]), std::max(0.0, slack)};
     }
 }
 
@@ -292,8 +307,7 @@ int Simplex::choose_entering(int leaving, double sign, double shortfall) {
 void Simplex::flip_bounds() {
     if (moves_.empty()) return;
     for (const auto& [v, step] : moves_) {
-        place_[v] = step > 0 ? Place::kUpper : Place::kLower;
-        value_[v] = step > 0 ? upper_[v] : lower_[v];
+        put(v, step > 0 ? Place::kUpper : Place::kLower);
         objective_ += reduced_[v] * step;
     }
     kernel_.follow(moves_, direction_);
@@ -305,20 +319,18 @@ bool Simplex::pivot(int leaving, int entering, double sign) {
     const Entry move{entering, 1};
     kernel_.follow({&move, 1}, direction_);
     const double rate = kernel_.change_of(leaving, direction_);
-    const double row_rate = entering < n_
-                                ? pivot_row_[entering]
-                                : std::ranges::find(row_entries_, entering, &Entry::index)->value;
+    const double row_rate = pivot_row_[entering];
     if (!(std::abs(rate - row_rate) <= 1e-6 * std::abs(rate))) return false;
 
     const double bound = sign > 0 ? lower_[leaving] : upper_[leaving];
     const double step = (bound - value_[leaving]) / rate;
     apply(direction_, step);
     value_[entering] += step;
-    value_[leaving] = bound;
+
     objective_ += reduced_[entering] * step;
 
     const double dual_step = reduced_[entering] / row_rate;
-    for (const auto& [v, entry] : row_entries_) reduced_[v] -= dual_step * entry;
+    for (std::size_t v = 0; v < reduced_.size(); ++v) reduced_[v] -= dual_step * pivot_row_[v];
     reduced_[entering] = 0;
     reduced_[leaving] = dual_step;
 
@@ -331,7 +343,9 @@ bool Simplex::pivot(int leaving, int entering, double sign) {
 
     kernel_.exchange(leaving, entering, weights_, direction_);
     place_[entering] = Place::kBasic;
-    place_[leaving] = sign > 0 ? Place::kLower : Place::kUpper;
+    freedom_[entering] = 0;
+    std::erase(free_, entering);
+    put(leaving, sign > 0 ? Place::kLower : Place::kUpper);
     ++updates_;
     return true;
 }

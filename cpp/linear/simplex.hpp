@@ -53,6 +53,7 @@ class Simplex {
     void collect_candidates(int leaving, double sign);
     int choose_entering(int leaving, double sign, double shortfall);
     void apply(const Kernel::Direction& direction, double step);
+    void put(int variable, Place place);
     void flip_bounds();
     bool pivot(int leaving, int entering, double sign);
     void export_ray(int leaving, double sign);
@@ -69,13 +70,17 @@ class Simplex {
 
     // For each variable. The matrix is not scaled: `unit_` scales the tolerances instead.
     Basis place_;
+    // 1 where a non-basic variable can rise, -1 where it can fall, else 0; times its unit.
+    Vector freedom_;
+    std::vector<int> free_;  // non-basic with no bound
+    std::vector<int> eligible_;
     Vector lower_, upper_, value_, reduced_, unit_, leeway_, devex_;
 
     Vector cost_;
     Vector multipliers_;
     Vector weights_;
     Vector pivot_row_;
-    SparseVector row_entries_;
+
     Kernel::Direction direction_;
     SparseVector moves_;
     std::vector<Candidate> candidates_;

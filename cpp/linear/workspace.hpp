@@ -24,6 +24,8 @@ struct Effort {
 /// Switches with which tests reach the paths that small, healthy programs never take.
 struct Diagnostics {
     bool highs_only = false;
+    bool eager_prices = false;
+    bool eager_rival = false;
     Sabotage sabotage;
 };
 

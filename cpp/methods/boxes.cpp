@@ -166,7 +166,7 @@ std::optional<Split> Boxes::choose_split(const Minorants& support) const {
             score[k] += claims[k].back().second;
         }
     }
-    for (const int k : worst_first(score)) {
+    for (const int k : descending(score)) {
         if (score[k] == 0) break;
         std::ranges::sort(claims[k]);
         auto median = claims[k].begin();

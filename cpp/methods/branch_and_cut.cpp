@@ -2,19 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 namespace domsip {
 namespace {
 
 constexpr double kIntegrality = 1e-7;
+
+constexpr int kSlopeTries = 3;
+constexpr int kStuckRounds = 4;
+constexpr std::int64_t kLongNode = 200'000'000;
 constexpr int kRoundsPerVisit = 200;
 constexpr std::int64_t kOpenNodesInMemory = 400'000;
-double knob(const char* name, double value) {
-    const char* s = std::getenv(name);
-    return s ? std::atof(s) : value;
-}
+
+// Shares of all the work, once there is an incumbent. Until then the first two get half.
+constexpr double kShareOfDiving = 0.1;
+constexpr double kShareOfHeuristics = 0.15;
+constexpr double kShareOfOptionalLps = 0.5;
 
 }  // namespace
 
@@ -25,6 +29,7 @@ BranchAndCut::BranchAndCut(Search& search)
       master_(search),
       levels_(search.program),
       separator_(search, master_.columns(), levels_),
+      relaxation_(search),
       boxes_(search, master_),
       integers_(search, master_),
       restriction_(search, &master_) {
@@ -35,22 +40,22 @@ bool BranchAndCut::run_until(std::int64_t work) {
     while (tree_.has_work()) {
         if (search_.work() >= work) return true;
         const NodeOrder order = next_order();
-        const std::int64_t before = search_.work();
+        turn_ends_ = work;
+        node_began_ = search_.work();
         node_ = tree_.take(order);
         branched_ = false;
         process();
         if (search_.reports_nodes()) search_.hooks.on_node(tree_.describe(node_));
-        if (order == NodeOrder::kNewest) dive_work_ += search_.work() - before;
+        if (order == NodeOrder::kNewest) dive_work_ += search_.work() - node_began_;
     }
     return false;
 }
 
-// The least bound proves most, and diving finds decisions.
+// The least bound proves most, and diving finds decisions, each at the price of a few passes.
 NodeOrder BranchAndCut::next_order() const {
     if (tree_.size() > kOpenNodesInMemory) return NodeOrder::kNewest;
-    static const double share = knob("DIVE", 0.1);
-    const double allowed = search_.board.incumbent() ? share : 0.5;
-    const bool dive = branched_ && static_cast<double>(dive_work_) <=
+    const double allowed = search_.board.incumbent() ? kShareOfDiving : 0.5;
+    const bool dive = branched_ && static_cast<double>(dive_work_ + 3 * relaxation_.pass_work()) <=
                                        allowed * static_cast<double>(search_.work());
     return dive ? NodeOrder::kNewest : NodeOrder::kLeastBound;
 }
@@ -58,8 +63,9 @@ NodeOrder BranchAndCut::next_order() const {
 void BranchAndCut::process() {
     master_.load(node_.box, *node_.state.master);
     if (!levels_.load(node_.state.levels.get()) || !master_.propagate()) return;
-    const Rounds rounds =
-        node_.bound > -kInfinity || bound_master() ? cut_rounds() : Rounds::kClosed;
+    const std::optional<Rounds> unbounded =
+        node_.bound == -kInfinity ? bound_master() : std::nullopt;
+    const Rounds rounds = unbounded ? *unbounded : cut_rounds();
     if (rounds == Rounds::kClosed) {
         tree_.close(node_.bound);
         return;
@@ -78,53 +84,57 @@ void BranchAndCut::process() {
     }
 }
 
-// Until cuts bound the master, it is solved in a box that grows around a feasible point.
-bool BranchAndCut::bound_master() {
+// Until cuts bound the master, it is solved in a box that grows around a feasible point. Returns
+// nothing once it is bounded.
+std::optional<BranchAndCut::Rounds> BranchAndCut::bound_master() {
     const Box whole = master_.box();
-    double radius = 0;
-    for (int round = 0; round < 100 * master_.columns().size() && !search_.stop.requested();
-         ++round) {
-        if (master_.solve(kInfinity) != LpStatus::kUnbounded) return true;
+    const int first = master_.columns().first;
+    bounds_.clear();
+    stuck_ = false;
+    for (int round = 0; round < kRoundsPerVisit && !must_pause(); ++round) {
+        if (master_.solve(kInfinity) != LpStatus::kUnbounded) return std::nullopt;
         const Vector centre = master_.point();
-        for (int j = 0; j < master_.columns().first; ++j)
-            radius = std::max({radius, 10.0, 2 * std::abs(centre[j])});
-        if (radius > 1e13) break;
+        for (int j = 0; j < first; ++j) radius_ = std::max(radius_, 2 * std::abs(centre[j]));
+        if (radius_ > 1e13) return Rounds::kClosed;
         for (int j = 0; j < count(centre); ++j) {
-            const double reach = j < master_.columns().first ? radius : 1e4 * radius;
+            const double reach = j < first ? radius_ : 1e4 * radius_;
             if (std::isinf(whole.lower[j])) master_.box().lower[j] = centre[j] - reach;
             if (std::isinf(whole.upper[j])) master_.box().upper[j] = centre[j] + reach;
         }
-        const LpStatus status = master_.solve(kInfinity);
+        const bool moved =
+            master_.solve(kInfinity) == LpStatus::kOptimal && master_.point() != point_;
         master_.box() = whole;
-        if (status == LpStatus::kOptimal) {
+        if (moved) {
             point_ = master_.point();
-            relax();
+            x_.assign(point_.begin(), point_.begin() + first);
         }
-        if (status != LpStatus::kOptimal || !separate_from(relaxed_)) radius *= 10;
+        if (!moved || !separate_from(relaxation_.pass(x_, true))) radius_ *= 10;
     }
-    return false;
+    return Rounds::kPostponed;
+}
+
+// A long node is put back when the turn is over, with its cuts.
+bool BranchAndCut::must_pause() const {
+    return search_.stop.requested() ||
+           search_.work() > std::max(turn_ends_, node_began_ + kLongNode);
 }
 
 BranchAndCut::Rounds BranchAndCut::cut_rounds() {
     bounds_.clear();
     exact_point_.clear();
     supports_ = 0;
-    while (true) {
+    bool open = true;
+    for (bool again = true; again && count(bounds_) <= kRoundsPerVisit && !must_pause();) {
         const Vector before = exact_point_;
-        if (!solve_master())
-            return search_.stop.requested() && node_.bound < search_.board.cutoff()
-                       ? Rounds::kPostponed
-                       : Rounds::kClosed;
-        if (search_.stop.requested() || count(bounds_) > kRoundsPerVisit) return Rounds::kPostponed;
-        // Cuts too fine for the master to notice will not move it next time either.
-        const bool stuck = exact_point_ == before && strongest_ != nullptr;
-        if (stuck && (!structure_.needs_boxes || strongest_ != &relaxed_))
-            return Rounds::kConverged;
-        relaxations_to_skip_ += stuck ? 1 : 0;
-        if (separate()) continue;
-        if (search_.stop.requested()) return Rounds::kPostponed;
-        return node_.bound < search_.board.cutoff() ? Rounds::kConverged : Rounds::kClosed;
+        open = solve_master();
+        stuck_ = exact_point_ == before;
+        again = open && separate();
+        if (!again && !search_.stop.requested()) {
+            return open && node_.bound < search_.board.cutoff() ? Rounds::kConverged
+                                                                : Rounds::kClosed;
+        }
     }
+    return Rounds::kPostponed;
 }
 
 // Returns whether the node is still open and has a point.
@@ -146,86 +156,146 @@ bool BranchAndCut::solve_master() {
         const double value = whole ? std::round(point_[j]) : point_[j];
         point_[j] = std::max(master_.box().lower[j], std::min(value, master_.box().upper[j])) + 0.0;
     }
+    x_.assign(point_.begin(), point_.begin() + master_.columns().first);
     return true;
 }
 
 // One round, from the cheapest minorants to the strongest. Returns whether to solve again.
 bool BranchAndCut::separate() {
     strongest_ = nullptr;
-    if (wants_relaxation()) {
-        relax();
-        const bool found = separate_from(relaxed_);
-        idle_relaxations_ = found ? 0 : std::min(idle_relaxations_ + 1, 8);
-        relaxations_to_skip_ = (1 << idle_relaxations_) - 1;
-        if (found) return true;
-    } else if (relaxations_to_skip_ > 0) {
-        --relaxations_to_skip_;
-    }
+    verdict_.reset();
+    cuts_pending_ = false;
+    if (separate_by_relaxation()) return true;
     if (!structure_.integer) return false;
-
-    const Vector x(point_.begin(), point_.begin() + master_.columns().first);
     if (!fractional_ && links_are_fixed()) {
-        search_.acceptance.offer(x, strongest_ != nullptr ? strongest_->reply.lower : Vector{});
-        exact_ = {x, {}, true};
+        offer_point();
+        exact_ = {x_, {}, true};
         exact_.reply.lower = search_.acceptance.lower();
         return separate_from(exact_);
     }
-    if (!structure_.needs_boxes || (fractional_ && !structure_.flat)) return false;
-    if (supports_++ % (structure_.flat ? 1000 : 1) == 0 && (supports_ == 1 || !tails_off())) {
+    return structure_.needs_boxes && (!fractional_ || structure_.flat) && separate_by_boxes();
+}
+
+// Whole points need the relaxation's cuts, unless boxes bound them. Elsewhere they only save nodes.
+bool BranchAndCut::separate_by_relaxation() {
+    if (fractional_ || structure_.needs_boxes) {
+        if (count(bounds_) > 1 && tails_off()) return false;
+        if (separate_by_estimates()) return true;
+        if (!structure_.needs_boxes) {
+            return !relaxation_.can_estimate() && can_afford_lps() &&
+                   separate_from(relaxation_.pass(x_, false));
+        }
+        if (relaxations_to_skip_-- > 0) return false;
+        const bool found = separate_from(relaxation_.pass(x_, false));
+        idle_relaxations_ = found ? 0 : std::min(idle_relaxations_ + 1, 8);
+        relaxations_to_skip_ = (1 << idle_relaxations_) - 1;
+        return found;
+    }
+    if (search_.acceptance.has_seen(x_)) return false;
+    if (separate_by_estimates()) return true;
+    const bool estimated = strongest_ != nullptr;
+    if (estimated && !can_afford_lps() && restriction_.applies() &&
+        levels_.choose(separator_.outcomes()))
+        return false;
+    // Integer recourse that the samples cannot fault is likely to pass its test, which starts with
+    // the same LPs as a pass.
+    const bool skips_pass = estimated && structure_.integer && master_.columns().shares == 0 &&
+                            relaxation_.can_sample();
+    if (!skips_pass && separate_from(relaxation_.pass(x_, false))) return true;
+    if (structure_.integer) return false;
+    offer_point();
+    if (node_.bound >= search_.board.cutoff() || relaxation_.has_passed(x_, true)) return false;
+    return search_.program.accepts(separator_.outcomes()) &&
+           separate_from(relaxation_.pass(x_, true));
+}
+
+bool BranchAndCut::separate_by_estimates() {
+    if (relaxation_.can_estimate() && separate_from(relaxation_.estimate(x_))) return true;
+    if (relaxation_.can_sample() && (!fractional_ || can_afford_lps()) &&
+        separate_from(relaxation_.sample(x_)))
+        return true;
+    if (strongest_ == nullptr || !relaxation_.can_estimate()) return false;
+    // One dual solution gives all scenarios one slope, and then order 1 is a single inequality.
+
+    for (const Target& target : search_.program.targets) {
+        if (target.order() == 2 || stuck_) continue;
+        const QuantileGap gap = largest_quantile_gap(target, separator_.outcomes(),
+                                                     search_.program.scenarios.probability);
+        if (gap.excess <= target.tolerance() || gap.excess == kInfinity) continue;
+        Separator alike(search_, master_.columns(), levels_);
+        const Cuts cuts =
+            alike.separate(relaxation_.estimate_like(gap.scenario, x_), point_, master_.box());
+        master_.add(cuts);
+        if (!cuts.empty()) return true;
+    }
+    return false;
+}
+
+bool BranchAndCut::separate_by_boxes() {
+    if (supports_++ == 0 || (!structure_.flat && !tails_off())) {
         if (!boxes_.shrink()) {
             node_.bound = std::max(node_.bound, search_.board.value());
             return false;
         }
-        if (!solve_master()) {
-            exact_point_.clear();
-            return true;
-        }
+        if (!solve_master()) return true;  // the next round finds the same, and closes the node
         bounds_.pop_back();
+        stuck_ = false;
         if (fractional_ && !structure_.flat) return false;
     }
-    static const int tries = static_cast<int>(knob("TRIES", 3));
-    support_.x.assign(point_.begin(), point_.begin() + master_.columns().first);
-    support_.reply = search_.pool.support(support_.x, master_.box(), tries);
-    support_.local = true;
+
+    support_ = {x_, search_.pool.support(x_, master_.box(), kSlopeTries), true};
     const bool go_on = supports_ == 1 || !tails_off();
-    return separate_from(support_) && go_on;
+    cuts_pending_ = separate_from(support_);
+    return cuts_pending_ && go_on;
 }
 
+// Cuts too fine for the master to have noticed will not move it next time either.
 bool BranchAndCut::separate_from(const Minorants& minorants) {
     strongest_ = &minorants;
     const Cuts cuts = separator_.separate(minorants, point_, master_.box());
+    if (cuts.empty() || (stuck_ && &minorants == last_cut_from_)) return false;
+    if (stuck_ && ++stuck_rounds_ > kStuckRounds) return false;
+    if (!stuck_) stuck_rounds_ = 0;
+    last_cut_from_ = &minorants;
     master_.add(cuts);
     // The means' cuts close in on the optimum from below without ever naming a decision.
-    if (!cuts.empty() && separator_.only_raised_means() && !fractional_ && !structure_.integer &&
-        !bounds_.empty()) {
-        const double objective = search_.board.objective_of(minorants.x, separator_.outcomes());
+    if (separator_.only_raised_means() && !fractional_ && !structure_.integer && !bounds_.empty() &&
+        relaxation_.has_passed(x_, false)) {
+        const double objective = search_.board.objective_of(x_, separator_.outcomes());
         const bool close = objective - node_.bound <= search_.board.allowed_gap(objective) / 100;
-        if (close || count(bounds_) % 16 == 0 || !search_.board.incumbent()) {
-            search_.acceptance.offer(minorants.x, minorants.reply.lower);
-        }
+        if (close || ++unoffered_ % 16 == 1) search_.acceptance.offer(x_, minorants.reply.lower);
     }
-    return !cuts.empty();
+    return true;
 }
 
-void BranchAndCut::relax() {
-    Vector x(point_.begin(), point_.begin() + master_.columns().first);
-    if (relaxed_.reply.lower.empty() || structure_.restrict(x) != structure_.restrict(relaxed_.x)) {
-        const std::int64_t before = search_.work();
-        relaxed_.reply = search_.pool.relax(x);
-        last_relaxation_work_ = search_.work() - before;
-        relaxation_work_ += last_relaxation_work_;
+// The master's point leans on the dominance tolerance. Its neighbour that does not is tried first.
+void BranchAndCut::offer_point() {
+    if (verdict_) return;
+    const Program& program = search_.program;
+    if (!structure_.integer && !program.targets.empty() && restriction_.applies() &&
+        program.accepts(separator_.outcomes())) {
+        const double margin = std::ranges::min(program.targets, {}, &Target::allowance).allowance();
+        if (const auto strict = master_.solve_stricter(point_, margin))
+            search_.acceptance.offer(*strict);
+        if (node_.bound >= search_.board.cutoff()) return;
     }
-    relaxed_.x = std::move(x);
+    verdict_ = search_.acceptance.offer(
+        x_, strongest_ != nullptr ? strongest_->reply.lower : Vector{}, affordable_effort());
 }
 
-// Linear recourse needs its cuts at whole points. Elsewhere they only save nodes, so they get no
-// more of the work than the rest of the search does.
-bool BranchAndCut::wants_relaxation() const {
-    if (!fractional_ && !structure_.needs_boxes) return !search_.acceptance.has_seen(point_);
-    if (count(bounds_) > 1 && tails_off()) return false;
-    if (structure_.needs_boxes) return relaxations_to_skip_ == 0;
-    static const double share = knob("RELAX", 0.5);
-    return static_cast<double>(relaxation_work_) <= share * static_cast<double>(search_.work());
+// Proving integer recourse optimal is dear, and wasted on a point that a better one will replace.
+int BranchAndCut::affordable_effort() const {
+    if (structure_.needs_boxes) return kFullEffort;
+    const bool expectation = master_.columns().shares > 0;
+    if (!expectation && node_.bound <= tree_.least_open_bound()) return kFullEffort;
+    const int first_effort = expectation ? 0 : kFullEffort - 1;
+    if (links_are_fixed()) return std::min(first_effort + node_.state.visits, kFullEffort);
+    return search_.acceptance.has_seen(x_) ? -1 : first_effort;
+}
+
+bool BranchAndCut::can_afford_lps() const {
+    return static_cast<double>(relaxation_.work()) <=
+           kShareOfOptionalLps * static_cast<double>(search_.work());
 }
 
 // Whether the last rounds gained little, compared with what is left to gain.
@@ -234,8 +304,8 @@ bool BranchAndCut::tails_off() const {
     if (count(bounds_) <= window) return false;
     const double gain = bounds_.back() - bounds_[bounds_.size() - 1 - window];
     const double left = search_.board.value() - bounds_.back();
-    static const double share = knob("TAIL", 0.05);
-    return gain <= (std::isinf(left) ? 1e-3 * std::abs(bounds_.back()) : share * left);
+
+    return gain <= (std::isinf(left) ? 1e-3 * std::abs(bounds_.back()) : 0.1 * left);
 }
 
 bool BranchAndCut::links_are_fixed() const {
@@ -245,15 +315,13 @@ bool BranchAndCut::links_are_fixed() const {
 
 // The point is whole, and no cut excludes it. Either it is the node's best, or the node is split.
 void BranchAndCut::settle_whole_point() {
-    const Vector x(point_.begin(), point_.begin() + master_.columns().first);
-    const Vector hoped =
-        strongest_ != nullptr ? search_.direct.outcomes(x, strongest_->reply.lower) : Vector{};
+    const Vector& x = x_;
+    const Vector hoped = strongest_ != nullptr ? separator_.outcomes() : Vector{};
     const bool on_boxes = strongest_ == &support_;
-    Verdict verdict = Verdict::kRejected;
-    if (!on_boxes || search_.program.accepts(search_.direct.outcomes(x, support_.reply.upper))) {
-        verdict =
-            search_.acceptance.offer(x, strongest_ != nullptr ? strongest_->reply.lower : Vector{});
-    }
+    if (on_boxes && !search_.program.accepts(search_.direct.outcomes(x, support_.reply.upper)))
+        verdict_ = Verdict::kRejected;
+    offer_point();
+    const Verdict verdict = verdict_.value_or(Verdict::kUndecided);
     if (verdict == Verdict::kRejected && node_.bound < search_.board.cutoff()) run_heuristic();
     if (node_.bound >= search_.board.cutoff()) {
         tree_.close(node_.bound);
@@ -261,6 +329,14 @@ void BranchAndCut::settle_whole_point() {
     }
     if (search_.stop.requested()) {
         tree_.add(child());
+        return;
+    }
+
+    if (verdict == Verdict::kUndecided && structure_.integer && links_are_fixed() &&
+        affordable_effort() < kFullEffort) {
+        Node<State> again = child();
+        ++again.state.visits;
+        tree_.add(std::move(again));
         return;
     }
 
@@ -282,6 +358,10 @@ void BranchAndCut::settle_whole_point() {
         branch(*split);
         return;
     }
+    if (cuts_pending_) {
+        tree_.add(child());
+        return;
+    }
     if (verdict == Verdict::kRejected && !on_boxes && master_.box().lower == master_.box().upper)
         return;
     if (verdict != Verdict::kAccepted && verdict != Verdict::kNoBetter && restriction_.applies()) {
@@ -292,14 +372,13 @@ void BranchAndCut::settle_whole_point() {
 }
 
 void BranchAndCut::run_heuristic() {
-    static const double share = knob("HEUR", 0.15);
-    const double allowed = search_.board.incumbent() ? share : 0.5;
+    const double allowed = search_.board.incumbent() ? kShareOfHeuristics : 0.5;
     if (!restriction_.applies() || (structure_.integer && strongest_ != &support_) ||
         static_cast<double>(heuristic_work_) > allowed * static_cast<double>(search_.work())) {
         return;
     }
     const std::int64_t before = search_.work();
-    const Vector x(point_.begin(), point_.begin() + master_.columns().first);
+    const Vector& x = x_;
     std::vector<SparseVector> recourse;
     if (structure_.integer) recourse = search_.pool.support(x, master_.box(), 1, true).solutions;
     restriction_.improve(x, std::move(recourse));
@@ -307,7 +386,10 @@ void BranchAndCut::run_heuristic() {
 }
 
 Node<BranchAndCut::State> BranchAndCut::child() const {
-    return {master_.box(), {snapshot_, node_.state.levels, {}}, node_.bound, node_.depth + 1};
+    return {master_.box(),
+            {snapshot_, node_.state.levels, {}, node_.state.visits},
+            node_.bound,
+            node_.depth + 1};
 }
 
 void BranchAndCut::branch(const Split& split) {

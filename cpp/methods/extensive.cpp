@@ -14,20 +14,23 @@ namespace {
 
 using Claim = HighsReport::Claim;
 
-// Up to this size a second opinion costs only milliseconds.
-constexpr int kTinyEntries = 1500;
+// HiGHS's presolve has been seen to spoil tiny MIPs. An answer that took no more iterations than
+// this is confirmed without it, which costs only milliseconds.
+constexpr int kQuickIterations = 300;
+constexpr int kTinyEntries = 5000;
+constexpr int kIterationsPerTurn = 200;
 
 class Extensive {
   public:
-    explicit Extensive(Search& search)
+    Extensive(Search& search, const Rival& rival)
         : search_(search),
+          rival_(rival),
+          workspace_(search.stop, search.settings.diagnostics),
           program_(search.program),
-          form_(program_, search.board.objective(), true),
-          recourse_rows_(form_.model),
-          offset_(search.board.objective().offset) {
-        recourse_rows_.keep_first_rows(form_.scenario_rows);
-        std::ranges::fill(recourse_rows_.box.upper, kInfinity);
-    }
+          form_(program_, search.board.objective(), true, search.stop),
+          offset_(search.board.objective().offset) {}
+
+    [[nodiscard]] const LinearModel& model() const { return form_.model; }
 
     void solve_lp() {
         Lp lp(search_.workspace, 1e-9);
@@ -40,22 +43,20 @@ class Extensive {
         search_.board.raise_bound(lp.bound() + offset_);
     }
 
-    void solve_mip(std::int64_t nodes) {
+    void solve_mip() {
         Scoreboard& board = search_.board;
-        const std::int64_t last_node =
-            board.nodes + std::min<std::int64_t>(nodes, std::numeric_limits<int>::max());
         // HiGHS's solution may pass its own tolerances and fail ours. Then it runs with tighter
         // ones.
         for (const bool strict : {false, true}) {
             HighsOptions options;
             if (strict) options.emplace_back("mip_feasibility_tolerance", "1e-9");
             const bool tiny = count(form_.model.matrix.entries) <= kTinyEntries;
-            const HighsReport report = run(options, last_node, !tiny);
+            const HighsReport report = run(options, !tiny);
             double bound = bound_of(report);
-            if (tiny && report.claim == Claim::kOptimal && report.nodes < 1000) {
+            if (tiny && report.claim == Claim::kOptimal && report.iterations <= kQuickIterations) {
                 options.emplace_back("presolve", "off");
-                const std::int64_t counted = board.nodes;
-                const HighsReport second = run(options, last_node + report.nodes, false);
+                const std::int64_t counted = std::exchange(board.nodes, 0);
+                const HighsReport second = run(options, false);
                 if (second.claim == Claim::kOptimal) bound = std::min(bound, bound_of(second));
                 board.nodes = counted;
             }
@@ -77,30 +78,41 @@ class Extensive {
                                           search_.board.allowed_gap(incumbent->objective);
     }
 
-    HighsReport run(const HighsOptions& options, std::int64_t last_node, bool publish) {
+    // Unless `trusted`, bounds are withheld while the answer could still be a quick one.
+    HighsReport run(const HighsOptions& options, bool trusted) {
         Scoreboard& board = search_.board;
-        const std::int64_t first_node = board.nodes;
         MipLimits limits;
         // Repairing HiGHS's solution may cost a little.
         limits.relative_gap = 0.98 * search_.settings.gap;
         limits.absolute_gap = 0.98 * board.allowed_gap(0);
         limits.highs = options;
-        const std::int64_t nodes =
-            std::min<std::int64_t>(last_node - first_node, std::numeric_limits<int>::max());
-        limits.highs.emplace_back("mip_max_nodes",
-                                  std::to_string(std::max<std::int64_t>(nodes, 0)));
+        const auto nodes = std::clamp<std::int64_t>(search_.settings.node_limit - board.nodes, 0,
+                                                    std::numeric_limits<int>::max());
+        limits.highs.emplace_back("mip_max_nodes", std::to_string(nodes));
+
+        HighsReport seen;
+        const auto count_nodes = [&](const HighsReport& now) {
+            board.nodes += std::max<std::int64_t>(0, now.nodes - seen.nodes);
+            seen.nodes = now.nodes;
+        };
         const auto watch = [&](const HighsReport& now) {
             if (!now.primal.empty()) {
                 take(now.primal);
-                return;
+                return true;
             }
-            board.nodes = first_node + now.nodes;
-            if (publish && is_credible(now.bound)) board.raise_bound(now.bound);
+            count_nodes(now);
+            if ((trusted || now.iterations > kQuickIterations) && is_credible(now.bound))
+                board.raise_bound(now.bound);
+            const std::int64_t iterations =
+                now.iterations - std::exchange(seen.iterations, now.iterations);
+            return !rival_ ||
+                   rival_(highs_mip_work(form_.model, std::max<std::int64_t>(iterations, 0)),
+                          now.bound);
         };
         ++search_.workspace.effort.mip_solves;
-        HighsReport report =
-            run_highs_mip(search_.workspace, form_.model, limits, start(), offset_, watch);
-        board.nodes = std::max(board.nodes, first_node + report.nodes);
+        HighsReport report = run_highs_mip(workspace_, form_.model, limits, start(),
+                                           {offset_, rival_ ? kIterationsPerTurn : 0, watch});
+        count_nodes(report);
         if (!report.primal.empty()) take(report.primal);
         return report;
     }
@@ -155,32 +167,37 @@ class Extensive {
                 if (j >= base_of(l) && j + 1 < base_of(l + 1)) costs.back() += cost * z[j];
             }
         }
-        if (is_feasible(recourse_rows_, z) && search_.acceptance.offer(x, costs, recourse)) return;
+        if (meets_rows(form_.model, form_.scenario_rows, z) &&
+            search_.acceptance.offer(x, costs, recourse))
+            return;
         if (search_.acceptance.offer(x) != Verdict::kAccepted)
             Restriction(search_).repair(x, recourse);
     }
 
     Search& search_;
+    const Rival& rival_;
+    Workspace workspace_;  // the search's own is in use while HiGHS waits
     const Program& program_;
     ExtensiveForm form_;
-    LinearModel recourse_rows_;  // the equivalent without the targets
+
     double offset_;
     Vector last_taken_;
 };
 
 }  // namespace
 
-void solve_extensive(Search& search, std::int64_t nodes) {
+void solve_extensive(Search& search, const Rival& rival) {
     search.set_phase("extensive");
-    Extensive extensive(search);
-    if (nodes <= 0) return;
+    Extensive extensive(search, rival);
+    if (search.stop.requested() || search.board.nodes >= search.settings.node_limit) return;
     const auto needs_binaries = [](const Target& target) {
         return target.order() == 1 && target.size() > 1;
     };
     if (search.program.core.has_integers() ||
         std::ranges::any_of(search.program.targets, needs_binaries)) {
-        extensive.solve_mip(nodes);
-    } else {
+        extensive.solve_mip();
+    } else if (!rival ||
+               rival(highs_mip_work(extensive.model(), extensive.model().rows()), kInfinity)) {
         extensive.solve_lp();
     }
 }

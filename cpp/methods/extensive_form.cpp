@@ -44,12 +44,12 @@ void add_scenario(const Program& program, const Decomposition& whole, const Dire
 // `outcomes` pairs each outcome column with its probability. The top point needs no row: it is
 // the outcomes' upper bound.
 void add_target(const Target& target, double allowance, const SparseVector& outcomes,
-                LinearModel& model) {
+                LinearModel& model, Stop& stop) {
     const bool first_order = target.order() == 1;
     Vector weights;
     for (const Entry& outcome : outcomes) weights.push_back(outcome.value);
     const double unit = typical_magnitude(weights);
-    for (int k = 0; k + 1 < target.size(); ++k) {
+    for (int k = 0; k + 1 < target.size() && !stop.requested(); ++k) {
         const double point = target.points()[k];
         const double reach = target.points().back() - point;
         SparseVector risk;
@@ -80,7 +80,8 @@ bool ExtensiveForm::fits_in_memory(const Program& program) {
     return size * kBytesPerItem <= memory_limit() && size < std::numeric_limits<int>::max();
 }
 
-ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective, bool tolerant) {
+ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective, bool tolerant,
+                             Stop& stop) {
     if (!fits_in_memory(program)) {
         const auto gigabytes = [](double bytes) {
             return std::to_string(std::llround(bytes / 1e9));
@@ -101,13 +102,14 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
     const DirectCost direct(program);
     SparseVector outcomes;
     for (const auto& [l, probability] : nonzeros(program.scenarios.probability)) {
+        if (stop.requested()) return;
         add_scenario(program, whole, direct, l, ceiling, objective.expectation * probability,
                      model);
         outcomes.push_back({model.columns() - 1, probability});
     }
     scenario_rows = model.rows();
     for (const Target& target : program.targets) {
-        add_target(target, tolerant ? target.allowance() : 0, outcomes, model);
+        add_target(target, tolerant ? target.allowance() : 0, outcomes, model, stop);
     }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "program/program.hpp"
+#include "runtime/stop.hpp"
 
 namespace domsip {
 
@@ -10,7 +11,8 @@ namespace domsip {
 /// outcome; last the targets' excess columns. Rows follow the same order.
 struct ExtensiveForm {
     /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`.
-    ExtensiveForm(const Program& program, const Objective& objective, bool tolerant);
+    /// After a stop, the model is incomplete.
+    ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop);
 
     /// The number of entries, rows and columns together, without building anything.
     static double size_of(const Program& program);

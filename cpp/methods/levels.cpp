@@ -1,45 +1,17 @@
 #include "methods/levels.hpp"
 
 #include <algorithm>
-#include <functional>
-#include <numeric>
 
 namespace domsip {
-namespace {
-
-bool exceeds(double mass, double limit) { return mass > limit * (1 + 1e-12); }
-
-// Calls `visit(scenario, level)` with the highest level that each scenario's rank allows.
-template <class Visit>
-void walk_ranks(const Target& target, std::span<const double> outcomes,
-                std::span<const double> probability, Visit visit) {
-    int level = target.size() - 1;
-    double mass = 0;
-    for (const int l : worst_first(outcomes)) {
-        mass += probability[l];
-        while (level > 0 && exceeds(mass, target.mass_limit(level - 1))) --level;
-        visit(l, level);
-    }
-}
-
-}  // namespace
-
-std::vector<int> worst_first(std::span<const double> outcomes) {
-    std::vector<std::pair<double, int>> keyed(outcomes.size());
-    for (int l = 0; l < count(outcomes); ++l) keyed[l] = {-outcomes[l], l};
-    std::ranges::sort(keyed);
-    std::vector<int> order(outcomes.size());
-    for (int rank = 0; rank < count(keyed); ++rank) order[rank] = keyed[rank].second;
-    return order;
-}
 
 QuantileGap largest_quantile_gap(const Target& target, std::span<const double> outcomes,
                                  std::span<const double> probability) {
     QuantileGap gap;
-    walk_ranks(target, outcomes, probability, [&](int l, int level) {
-        const double excess = outcomes[l] - target.points()[level];
-        if (excess > gap.excess) gap = {excess, level, l};
-    });
+    const std::vector<int> levels = target.highest_levels(outcomes, probability);
+    for (int l = 0; l < count(levels); ++l) {
+        const double excess = outcomes[l] - target.points()[levels[l]];
+        if (excess > gap.excess) gap = {excess, levels[l], l};
+    }
     return gap;
 }
 
@@ -87,8 +59,8 @@ bool Levels::propagate(int target_index) {
     std::vector<int> next_full(target.size(), target.size() - 1);
     for (int k = target.size() - 2; k >= 0; --k) {
         above[k] += above[k + 1];
-        if (exceeds(above[k], target.mass_limit(k))) return false;
-        next_full[k] = exceeds(above[k] + lightest_, target.mass_limit(k)) ? k : next_full[k + 1];
+        if (target.is_too_much(above[k], k)) return false;
+        next_full[k] = target.is_too_much(above[k] + lightest_, k) ? k : next_full[k + 1];
     }
     for (Range& range : ranges) range.most = std::min(range.most, next_full[range.least]);
     return true;
@@ -98,8 +70,9 @@ void Levels::assign_by_rank(std::span<const double> outcomes) {
     for (int t = 0; t < count(ranges_); ++t) {
         if (ranges_[t].empty()) continue;
         active_ = true;
-        walk_ranks(program_.targets[t], outcomes, program_.scenarios.probability,
-                   [&](int l, int level) { ranges_[t][l] = {0, level}; });
+        const auto levels =
+            program_.targets[t].highest_levels(outcomes, program_.scenarios.probability);
+        for (int l = 0; l < count(levels); ++l) ranges_[t][l] = {0, levels[l]};
     }
 }
 

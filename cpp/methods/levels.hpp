@@ -60,9 +60,6 @@ class Levels {
     bool active_ = true;
 };
 
-/// The scenarios from the worst outcome to the best.
-std::vector<int> worst_first(std::span<const double> outcomes);
-
 /// By how much the outcomes must all fall to dominate at order 1, and where that shows.
 struct QuantileGap {
     double excess = -kInfinity;

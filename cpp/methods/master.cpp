@@ -12,7 +12,7 @@ namespace {
 // Well below the recourse's tolerance, so that the master notices every feasibility cut.
 constexpr double kTolerance = 2e-10;
 constexpr int kShares = 24;
-constexpr int kPoolSize = 600;
+constexpr int kPoolSize = 200;
 constexpr int kDormantCuts = 60;
 constexpr int kWokenAtOnce = 8;
 
@@ -90,7 +90,7 @@ void Master::add(const Cuts& cuts) {
 }
 
 void Master::forget_stale_cuts() {
-    const int capacity = kPoolSize + (20 * columns_.size());
+    const int capacity = kPoolSize + (8 * columns_.size());
     if (count(pool_) <= capacity) return;
     std::ranges::stable_sort(pool_, std::greater{}, &Cut::last_used);
     pool_.resize(2 * capacity / 3);
@@ -101,7 +101,7 @@ bool Master::wake_violated() {
     for (const Cuts* cuts : {&pool_, &dormant_}) {
         for (const CutPointer& cut : *cuts) {
             const double violation = dot(cut->entries, point()) - cut->limit;
-            search_.workspace.effort.work += 3 + count(cut->entries);
+            search_.workspace.effort.work += 5 + (2 * count(cut->entries));
             if (violation <= 1e-9 * (1 + std::abs(cut->limit))) continue;
             if (std::ranges::find(rows_, cut) == rows_.end())
                 violated.emplace_back(-violation, cut);
@@ -143,6 +143,18 @@ double Master::minimise(const SparseVector& cost, double limit) {
     model.row_upper[objective_row_] = kInfinity;
     model.cost = objective_;
     return status == LpStatus::kInfeasible ? kInfinity : lp_.bound();
+}
+
+std::optional<Vector> Master::solve_stricter(const Vector& point, double margin) {
+    const Box whole = box();
+    for (int j = 0; j < columns_.first; ++j) {
+        if (first_stage_.integer[j] != 0) box().lower[j] = box().upper[j] = point[j];
+    }
+    box().lower[columns_.elastic()] = box().upper[columns_.elastic()] = -margin;
+    const LpStatus status = solve(kInfinity);
+    box() = whole;
+    if (status != LpStatus::kOptimal) return std::nullopt;
+    return Vector(lp_.primal().begin(), lp_.primal().begin() + columns_.first);
 }
 
 void Master::set_elastic(bool elastic) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "linear/lp.hpp"
@@ -45,6 +46,8 @@ class Master {
     /// A proven lower bound on cost'z over the points whose objective is at most `limit`. It is
     /// +inf if there are none.
     double minimise(const SparseVector& cost, double limit);
+    /// The best point with the integers of `point`, if outcomes must be `margin` lower.
+    std::optional<Vector> solve_stricter(const Vector& point, double margin);
     /// Minimises the elastic column instead of the objective, or goes back.
     void set_elastic(bool elastic);
     /// After `solve`: shrinks the box to where the objective can be at most `limit`.

@@ -16,19 +16,6 @@ double least_violation(const Target& target) {
     return (target.tolerance() / 128) + (kOutcomeNoise / 2);
 }
 
-// The positions of the largest few values above `floor`.
-std::vector<int> largest(const Vector& values, double floor) {
-    std::vector<int> found;
-    for (int l = 0; l < count(values); ++l) {
-        if (values[l] > floor) found.push_back(l);
-    }
-    const int kept = std::min(kSingleCuts, count(found));
-    std::ranges::partial_sort(found, found.begin() + kept, {},
-                              [&](int l) { return std::pair(-values[l], l); });
-    found.resize(kept);
-    return found;
-}
-
 }  // namespace
 
 Cuts Separator::separate(const Minorants& minorants, const Vector& point, const Box& box) {
@@ -92,7 +79,7 @@ void Separator::cut_infeasible() {
         if (reply.lower[l] == kInfinity) violations[l] = reply.width > 0 ? reply.violation[l] : 1;
     }
     const auto& links = search_.pool.structure().links;
-    for (const int l : largest(violations, 0)) {
+    for (const int l : largest(violations, 0, kSingleCuts)) {
         Vector slope(columns_.first);
         for (int k = 0; k < count(links) && reply.width > 0; ++k) slope[links[k]] = reply.row(l)[k];
         emit(slope, violations[l], -1, false);
@@ -165,7 +152,7 @@ void Separator::cut_caps(int target_index) {
         if (cap + 1 == target.size() || outcomes_[l] == kInfinity) continue;
         violations[l] = outcomes_[l] - margin(target) - target.points()[cap];
     }
-    for (const int l : largest(violations, least_violation(target))) {
+    for (const int l : largest(violations, least_violation(target), kSingleCuts)) {
         Vector slope(columns_.first);
         add_slope(l, 1, slope);
         emit(slope, violations[l], columns_.elastic(), true);
@@ -185,11 +172,13 @@ void Separator::cut_quantile(int target_index) {
     add_slope(seen.scenario, 1, common);
     Vector assured = outcomes_;
     Vector slope(columns_.first);
+    bool uses_box = false;
     for (int l = 0; l < count(assured); ++l) {
         std::ranges::fill(slope, 0);
         add_slope(l, 1, slope);
         for (int j = 0; j < columns_.first; ++j) {
             const double difference = slope[j] - common[j];
+            uses_box |= difference != 0;
             const double to = difference > 0 ? box_->lower[j] : box_->upper[j];
             if (difference != 0) assured[l] += std::min(0.0, difference * (to - (*point_)[j]));
         }
@@ -197,7 +186,7 @@ void Separator::cut_quantile(int target_index) {
     const double violation =
         largest_quantile_gap(target, assured, probability).excess - margin(target);
     if (violation > least_violation(target) && violation > 0.01 * seen.excess) {
-        emit(common, violation, columns_.elastic(), true);
+        emit(common, violation, columns_.elastic(), uses_box);
     }
 }
 

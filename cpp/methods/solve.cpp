@@ -66,7 +66,7 @@ std::string run_method(Search& search) {
     search.set_phase("search");
     switch (search.settings.method) {
         case Method::kExtensive:
-            solve_extensive(search, search.settings.node_limit);
+            solve_extensive(search);
             if (!search.stop.requested()) Restriction(search).centre_incumbent();
             return "extensive";
         case Method::kDual:

@@ -76,6 +76,19 @@ Target::Target(std::span<const double> values, std::span<const double> probabili
 
 int Target::level(double outcome) const { return first_not_below(points_, outcome - tolerance_); }
 
+std::vector<int> Target::highest_levels(std::span<const double> outcomes,
+                                        std::span<const double> weights) const {
+    std::vector<int> levels(outcomes.size());
+    int level = size() - 1;
+    double mass = 0;
+    for (const int l : descending(outcomes)) {
+        mass += weights[l];
+        while (level > 0 && is_too_much(mass, level - 1)) --level;
+        levels[l] = level;
+    }
+    return levels;
+}
+
 int Target::first_violation(std::span<const double> outcomes,
                             std::span<const double> weights) const {
     const Tail tail = tail_of(outcomes, weights, tolerance_, points_);

@@ -29,6 +29,13 @@ class Target {
     [[nodiscard]] double excess_limit(int k) const { return excess_limit_[k]; }
 
     [[nodiscard]] int level(double outcome) const;
+    /// For order 1: the highest level that each outcome's rank among the others allows.
+    [[nodiscard]] std::vector<int> highest_levels(std::span<const double> outcomes,
+                                                  std::span<const double> weights) const;
+    /// Whether this much probability is too much to lie above point k, at order 1.
+    [[nodiscard]] bool is_too_much(double mass, int k) const {
+        return mass > mass_limit_[k] * (1 + 1e-13);
+    }
     /// The first point at which the outcomes are too risky, or `size()`.
     [[nodiscard]] int first_violation(std::span<const double> outcomes,
                                       std::span<const double> weights) const;

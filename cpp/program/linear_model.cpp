@@ -19,6 +19,27 @@ SparseVector nonzeros(std::span<const double> dense) {
     return sparse;
 }
 
+std::vector<int> largest(std::span<const double> values, double floor, int most) {
+    std::vector<int> found;
+    for (int k = 0; k < count(values); ++k) {
+        if (values[k] > floor) found.push_back(k);
+    }
+    const int kept = std::min(most, count(found));
+    std::ranges::partial_sort(found, found.begin() + kept, {},
+                              [&](int k) { return std::pair(-values[k], k); });
+    found.resize(kept);
+    return found;
+}
+
+std::vector<int> descending(std::span<const double> values) {
+    std::vector<std::pair<double, int>> keyed(values.size());
+    for (int k = 0; k < count(values); ++k) keyed[k] = {-values[k], k};
+    std::ranges::sort(keyed);
+    std::vector<int> order(values.size());
+    for (int rank = 0; rank < count(keyed); ++rank) order[rank] = keyed[rank].second;
+    return order;
+}
+
 void SparseRows::transpose_into(int columns, SparseRows& transposed) const {
     auto& next = transposed.start;
     next.assign(columns + 2, 0);

@@ -31,6 +31,10 @@ inline double dot(std::span<const Entry> sparse, std::span<const double> dense) 
 
 double dot(std::span<const double> left, std::span<const double> right);
 SparseVector nonzeros(std::span<const double> dense);
+/// The positions of the largest values above `floor`, largest first, and at most `most` of them.
+std::vector<int> largest(std::span<const double> values, double floor, int most);
+/// All positions, from the largest value to the least.
+std::vector<int> descending(std::span<const double> values);
 
 /// A sparse matrix, stored row by row.
 struct SparseRows {

@@ -19,8 +19,11 @@ double memory_limit() {
     if (getrlimit(RLIMIT_AS, &address_space) == 0) {
         limit = std::min(limit, static_cast<double>(address_space.rlim_cur));
     }
-    double container = 0;
-    if (std::ifstream("/sys/fs/cgroup/memory.max") >> container) limit = std::min(limit, container);
+    for (const char* path :
+         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+        double container = 0;
+        if (std::ifstream(path) >> container) limit = std::min(limit, container);
+    }
     return limit;
 #else
     return 16e9;

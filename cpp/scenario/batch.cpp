@@ -9,11 +9,13 @@ Batch Batch::select(std::span<const int> positions) const {
     Batch part = *this;
     part.scenarios.clear();
     part.solutions.clear();
+    part.goals.clear();
     part.prices.copies.clear();
     part.prices.attained.clear();
     for (const int at : positions) {
         part.scenarios.push_back(scenarios[at]);
         if (!solutions.empty()) part.solutions.push_back(solutions[at]);
+        if (!goals.empty()) part.goals.push_back(goals[at]);
         if (query != Query::kLagrange) continue;
         part.prices.copies.push_back(prices.copies[at]);
         part.prices.attained.push_back(prices.attained[at]);

@@ -16,8 +16,11 @@ enum class Query : std::uint8_t {
     /// The LP relaxation at `point`: `lower`, and its slope in the table. With `solutions`, the
     /// integer recourse is fixed at theirs.
     kRelax,
+    /// Like `kRelax`. After the slope, the table holds how `lower` moves with each random
+    /// right-hand side.
+    kPrice,
     /// The recourse at `point`, as hard as `effort` says: `lower`, `upper` and `solutions`. Given
-    /// `solutions` are starts.
+    /// `solutions` are starts. With `goals`, it only finds out whether each can be reached.
     kSolve,
     /// An affine function under the recourse cost throughout `box`: its value at `point` in
     /// `lower`. The table holds its slope, and then the step to where it is attained. With an
@@ -52,6 +55,7 @@ struct Batch {
     int width = 0;  // of the reply's table
     bool wants_solutions = false;
     std::vector<SparseVector> solutions;  // none, or one for each of `scenarios`
+    Vector goals;                         // likewise
     Prices prices;
     Tuning tuning;
 
@@ -61,7 +65,7 @@ struct Batch {
     template <class Self, class Visit>
     static void fields(Self& self, Visit&& visit) {
         visit(self.query, self.scenarios, self.point, self.box.lower, self.box.upper, self.effort,
-              self.width, self.wants_solutions, self.solutions);
+              self.width, self.wants_solutions, self.solutions, self.goals);
         visit(self.prices.first_stage, self.prices.outcome, self.prices.excess, self.prices.copies,
               self.prices.attained);
         Tuning::fields(self.tuning, visit);

@@ -13,7 +13,7 @@ namespace {
 using Range = BoxCache::Range;
 
 MipLimits limits_for(int effort, bool small) {
-    constexpr std::array<int, kFullEffort + 1> kNodes{1, 200, 5'000, 100'000};
+    constexpr std::array<int, kFullEffort + 1> kNodes{1, 200, 3'000, 15'000};
     constexpr std::array<double, kFullEffort + 1> kGapOfLarge{1e-2, 1e-3, 1e-5, 0};
     MipLimits limits;
     limits.nodes = kNodes.at(effort);
@@ -77,26 +77,32 @@ void BlockSolver::end(Basis& basis) const {
 }
 
 const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const SparseVector* given,
-                                       BoxCache* cache) {
-    if (has_answer_ && given == nullptr && block_.same_data(scenario, scenario_)) return answer_;
-    has_answer_ = true;
+                                       double goal, BoxCache* cache) {
+    if (has_answer_ && given == nullptr && std::isinf(goal) &&
+        block_.same_data(scenario, scenario_))
+        return answer_;
+    has_answer_ = std::isinf(goal);
     scenario_ = scenario;
     loaded_ = false;
     answer_.lower = -kInfinity;
     answer_.upper = kInfinity;
     answer_.violation = 1;
     answer_.solution.clear();
+    answer_.sensitivity.clear();
     answer_.slope.assign(point_.size(), 0);
     answer_.attained.resize(point_.size());
     for (int k = 0; k < count(point_); ++k) answer_.attained[k] = point_[k].lower;
 
-    if (!block_.integer || (batch_->query == Query::kRelax && given == nullptr)) {
+    if (batch_->query == Query::kPrice) {
+        relax(false);
+        note_sensitivity();
+    } else if (!block_.integer || (batch_->query == Query::kRelax && given == nullptr)) {
         relax(batch_->wants_solutions);
     } else if (batch_->query == Query::kRelax) {
         spread(*given, dense_);
         relax_with_integers_at(dense_);
     } else if (batch_->query == Query::kSolve) {
-        solve(given, cache);
+        solve(given, goal, cache);
     } else if (block_.flat) {
         support_flat(*cache);
     } else {
@@ -165,6 +171,16 @@ void BlockSolver::relax(bool for_point) {
     if (for_point) gather(lp_.primal(), answer_.solution);
 }
 
+void BlockSolver::note_sensitivity() {
+    if (!std::isfinite(answer_.lower)) return;
+    for (const auto& [slot, change, row] : block_.patches) {
+        if (slot < Slot::kRowLower || slot > Slot::kRowBoth) continue;
+        const double y = lp_.multipliers()[row];
+        if (slot != (y > 0 ? Slot::kRowUpper : Slot::kRowLower))
+            answer_.sensitivity.push_back({change, y});
+    }
+}
+
 void BlockSolver::relax_with_integers_at(const Vector& solution) {
     Box& box = model().box;
     for (int j = 0; j < block_.own(); ++j) {
@@ -175,7 +191,7 @@ void BlockSolver::relax_with_integers_at(const Vector& solution) {
     loaded_ = false;
 }
 
-void BlockSolver::solve(const SparseVector* start, BoxCache* cache) {
+void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache) {
     const int record = cache != nullptr ? cache->find(point_) : -1;
     if (record >= 0) {
         const BoxCache::Optimum& known = cache->optimum(record);
@@ -189,10 +205,13 @@ void BlockSolver::solve(const SparseVector* start, BoxCache* cache) {
     place_links(point_);
     dense_.clear();
     if (start != nullptr) spread(*start, dense_);
-    const MipAnswer found = mip_.solve(
-        model(),
-        batch_->tuning.applied_to(limits_for(batch_->effort, workspace_.is_small(model()))),
-        dense_);
+    MipLimits limits =
+        batch_->tuning.applied_to(limits_for(batch_->effort, workspace_.is_small(model())));
+    if (std::isfinite(goal)) {
+        limits.goal = goal;
+        limits.cutoff = goal + (1e-7 * std::max(1.0, std::abs(goal)));
+    }
+    const MipAnswer found = mip_.solve(model(), limits, dense_);
     answer_.lower = found.bound;
     answer_.upper = found.value;
     gather(found.solution, answer_.solution);
@@ -203,6 +222,14 @@ int BlockSolver::best_in(std::span<const Range> box, BoxCache& cache) {
     const int record = cache.find(box);
     if (record >= 0) return record;
     place_links(box);
+    // Where one side of a link is always the better, the link is not a variable.
+    Box& bounds = model().box;
+    for (int k = 0, j = block_.own(); k < count(box); ++k, ++j) {
+        if (block_.roles[k].more_helps && std::isfinite(bounds.upper[j]))
+            bounds.lower[j] = bounds.upper[j];
+        if (block_.roles[k].less_helps && std::isfinite(bounds.lower[j]))
+            bounds.upper[j] = bounds.lower[j];
+    }
     return remember(box, mip_.solve(model(), limits_for(kFullEffort, true)), cache);
 }
 

@@ -18,6 +18,7 @@ struct BlockAnswer {
     double violation = 0;
     Vector slope;
     Vector attained;
+    SparseVector sensitivity;  // of `lower` to the scenario's values
     SparseVector solution;
 };
 
@@ -30,7 +31,7 @@ class BlockSolver {
     void begin(const Batch& batch, const Basis& basis);
     /// `given` is the scenario's entry in the batch's solutions, if it has any.
     const BlockAnswer& answer(std::span<const double> scenario, const SparseVector* given,
-                              BoxCache* cache);
+                              double goal, BoxCache* cache);
     /// Saves the basis for the group's next turn.
     void end(Basis& basis) const;
 
@@ -42,7 +43,8 @@ class BlockSolver {
     LpStatus solve_lp(bool for_point);
     void relax(bool for_point);
     void relax_with_integers_at(const Vector& solution);
-    void solve(const SparseVector* start, BoxCache* cache);
+    void note_sensitivity();
+    void solve(const SparseVector* start, double goal, BoxCache* cache);
     void support_flat(BoxCache& cache);
     void support_mixed(BoxCache& cache);
     void price(const Vector& slope, const Vector& start, MipAnswer& priced);

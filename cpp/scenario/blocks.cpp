@@ -115,6 +115,8 @@ std::vector<Part> join_small_parts(std::vector<Part> parts) {
         into.columns.insert(into.columns.end(), part.columns.begin(), part.columns.end());
     }
     for (Part& part : joined) std::ranges::sort(part.columns);
+    std::ranges::stable_sort(
+        joined, {}, [](const Part& part) { return std::pair(part.integer, part.columns.size()); });
     return joined;
 }
 
@@ -227,7 +229,11 @@ Decomposition::Decomposition(const Program& program, bool split) {
 
     roles.resize(links.size());
     jumpy.resize(links.size());
+    helpful.resize(links.size(), 1);
     for (const Block& block : blocks) {
+        for (int k = 0; k < count(block.links); ++k) {
+            if (!block.roles[k].more_helps) helpful[block.links[k]] = 0;
+        }
         flat &= block.flat || block.links.empty();
         if (!block.integer) continue;
         integer = true;

@@ -11,6 +11,7 @@ Pool::Pool(const Program& program, Stop& stop, int threads, const Diagnostics& d
     : structure_(program),
       effort_(effort),
       all_(program.scenarios.size()),
+      changes_(count(program.scenarios.changes)),
       threads_(program, structure_, stop, threads, diagnostics),
       executor_(&threads_) {
     std::iota(all_.begin(), all_.end(), 0);
@@ -50,13 +51,21 @@ Reply Pool::relax(std::span<const double> x, std::vector<SparseVector> fixed_int
     return run(batch);
 }
 
+Reply Pool::price(std::span<const double> x, std::vector<int> scenarios) {
+    Batch batch = batch_at(Query::kPrice, x);
+    batch.scenarios = std::move(scenarios);
+    batch.width = count(batch.point) + changes_;
+    return run(batch);
+}
+
 Reply Pool::solve(std::span<const double> x, std::vector<int> scenarios, int effort,
-                  std::vector<SparseVector> starts) {
+                  std::vector<SparseVector> starts, Vector goals) {
     Batch batch = batch_at(Query::kSolve, x);
     batch.scenarios = std::move(scenarios);
     batch.effort = effort;
     batch.wants_solutions = true;
     batch.solutions = std::move(starts);
+    batch.goals = std::move(goals);
     if (effort < kFullEffort) batch.tuning = tuning_;
     return run(batch);
 }

@@ -31,7 +31,8 @@ class Pool {
     Reply run(const Batch& batch);
     Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {});
     Reply solve(std::span<const double> x, std::vector<int> scenarios, int effort,
-                std::vector<SparseVector> starts);
+                std::vector<SparseVector> starts, Vector goals = {});
+    Reply price(std::span<const double> x, std::vector<int> scenarios);
     /// With an effort of 0 there is no table.
     Reply support(std::span<const double> x, const Box& box, int effort,
                   bool wants_solutions = false);
@@ -42,6 +43,7 @@ class Pool {
     Decomposition structure_;
     Effort& effort_;
     std::vector<int> all_;
+    int changes_;
     int running_ = 0;
     Tuning tuning_;
     ThreadExecutor threads_;

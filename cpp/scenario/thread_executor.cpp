@@ -31,9 +31,10 @@ void accumulate(const Batch& batch, const Block& block, const BlockAnswer& answe
         const int link = block.links[k];
         row[link] += answer.slope[k];
         const double step = answer.attained[k] - batch.point[link];
-        if (reply.width > links && std::abs(step) > std::abs(row[links + link]))
+        if (batch.query == Query::kSupport && std::abs(step) > std::abs(row[links + link]))
             row[links + link] = step;
     }
+    for (const auto& [change, y] : answer.sensitivity) row[links + change] = y;
     if (batch.wants_solutions) {
         SparseVector& solution = reply.solutions[at];
         solution.insert(solution.end(), answer.solution.begin(), answer.solution.end());
@@ -99,6 +100,11 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
     std::fill(reply.upper.begin() + from, reply.upper.begin() + to, 0);
 
     for (int b = 0; b < count(blocks); ++b) {
+        if (b % 16 == 15 && stop_.requested()) {
+            std::fill(reply.lower.begin() + from, reply.lower.begin() + to, -kInfinity);
+            std::fill(reply.upper.begin() + from, reply.upper.begin() + to, kInfinity);
+            return;
+        }
         BlockSolver& solver = worker.solvers[b];
         solver.begin(batch, memory.bases[b]);
         for (int at = from; at < to; ++at) {
@@ -108,8 +114,12 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
             BoxCache* cache = memory.caches.empty()
                                   ? nullptr
                                   : &memory.caches[(b * groups_.size) + (l % groups_.size)];
-            accumulate(batch, blocks[b], solver.answer(program_.scenarios[l], given, cache), at,
-                       reply);
+            // The last block is the hardest, and gets what the others leave of the goal.
+            const bool aims =
+                !batch.goals.empty() && b + 1 == count(blocks) && std::isfinite(reply.upper[at]);
+            const double goal = aims ? batch.goals[at] - reply.upper[at] : -kInfinity;
+            accumulate(batch, blocks[b], solver.answer(program_.scenarios[l], given, goal, cache),
+                       at, reply);
         }
         solver.end(memory.bases[b]);
     }

@@ -1,14 +1,34 @@
 #include "search/acceptance.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
+
+#include "search/goals.hpp"
 
 namespace domsip {
 namespace {
 
 constexpr double kRememberedBounds = 1e7;
 constexpr int kFirstWave = 16;
+
+/// A round with goals asks each scenario only for what dominance needs of it. One that cannot
+/// give that lowers the goals of the others, hence the repeats.
+struct Round {
+    int effort;
+    bool has_goals;
+};
+constexpr std::array<Round, 9> kRounds{{{0, false},
+                                        {1, true},
+                                        {1, true},
+                                        {1, false},
+                                        {2, true},
+                                        {2, true},
+                                        {2, false},
+                                        {kFullEffort, true},
+                                        {kFullEffort, false}}};
+constexpr int kLastRound = kRounds.size() - 1;
 
 }  // namespace
 
@@ -34,12 +54,12 @@ bool Acceptance::has_seen(std::span<const double> x) const {
     return links == links_ || earlier_.contains(links);
 }
 
-Verdict Acceptance::offer(Vector x, std::span<const double> known) {
+Verdict Acceptance::offer(Vector x, std::span<const double> known, int most_effort) {
     const Vector given = pool_.structure().restrict(x);
     clean(x);
     // The bounds belong to the links as they were given.
     const Vector links = pool_.structure().restrict(x);
-    return test(x, links == given ? known : std::span<const double>{}, true);
+    return test(x, links == given ? known : std::span<const double>{}, most_effort, true);
 }
 
 bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse) {
@@ -47,6 +67,7 @@ bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector>
     const Vector outcomes = direct_.outcomes(x, recourse_cost);
     if (!meets_first_stage(x) || !program_.accepts(outcomes)) return false;
     Decision decision = board_.decision_of(std::move(x), outcomes);
+    decision.recourse_bound.assign(recourse_cost.size(), -kInfinity);
     decision.recourse_cost = std::move(recourse_cost);
     decision.recourse = std::move(recourse);
     board_.offer(std::move(decision));
@@ -55,13 +76,14 @@ bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector>
 
 std::optional<Decision> Acceptance::examine(Vector x) {
     clean(x);
-    if (test(x, {}, false) != Verdict::kAccepted) return std::nullopt;
+    if (test(x, {}, kFullEffort, false) != Verdict::kAccepted) return std::nullopt;
     return decision_at(x, direct_.outcomes(x, upper_));
 }
 
 Decision Acceptance::decision_at(const Vector& x, const Vector& outcomes) const {
     Decision decision = board_.decision_of(x, outcomes);
     decision.recourse_cost = upper_;
+    decision.recourse_bound = lower_;
     decision.recourse = recourse_;
     return decision;
 }
@@ -81,11 +103,12 @@ void Acceptance::move_to(Vector links) {
     lower_ = found != earlier_.end() ? found->second : Vector(scenarios, -kInfinity);
     upper_.assign(scenarios, kInfinity);
     recourse_.assign(scenarios, {});
-    effort_.assign(scenarios, -1);
+    round_.assign(scenarios, -1);
     links_ = std::move(links);
 }
 
-Verdict Acceptance::test(const Vector& x, std::span<const double> known, bool offering) {
+Verdict Acceptance::test(const Vector& x, std::span<const double> known, int most_effort,
+                         bool offering) {
     solved_ = 0;
     move_to(pool_.structure().restrict(x));
     if (!meets_first_stage(x)) return Verdict::kRejected;
@@ -94,12 +117,16 @@ Verdict Acceptance::test(const Vector& x, std::span<const double> known, bool of
     if (const auto verdict = judge(x, offering)) return *verdict;
 
     const bool integer = pool_.structure().integer;
-    for (int effort = integer ? 0 : kFullEffort; effort <= kFullEffort; ++effort) {
-        const std::vector<int> open = undecided(x, effort);
+    for (int round = integer ? 0 : kLastRound; round <= kLastRound; ++round) {
+        if (integer && kRounds.at(round).effort > most_effort) return Verdict::kUndecided;
+        const bool can_aim = board_.objective().expectation == 0 && !program_.targets.empty() &&
+                             std::ranges::find(lower_, -kInfinity) == lower_.end();
+        if (round < kLastRound && kRounds.at(round).has_goals != can_aim) continue;
+        const std::vector<int> open = undecided(x, round);
         int wave = integer ? kFirstWave : count(open);
         for (int from = 0; from < count(open); from += wave, wave += wave / 2) {
             narrow(x, {open.begin() + from, open.begin() + std::min(from + wave, count(open))},
-                   effort);
+                   round);
             if (const auto verdict = judge(x, offering)) return *verdict;
             if (stop_.requested()) return Verdict::kUndecided;
         }
@@ -129,7 +156,7 @@ std::optional<Verdict> Acceptance::judge(const Vector& x, bool offering) {
 }
 
 // The scenarios whose brackets still matter, most telling first.
-std::vector<int> Acceptance::undecided(const Vector& x, int effort) const {
+std::vector<int> Acceptance::undecided(const Vector& x, int round) const {
     const Vector& probability = program_.scenarios.probability;
     const Vector least = direct_.outcomes(x, lower_);
     const Vector most = direct_.outcomes(x, upper_);
@@ -148,24 +175,39 @@ std::vector<int> Acceptance::undecided(const Vector& x, int effort) const {
     };
     std::vector<int> open;
     for (int l = 0; l < count(least); ++l) {
-        if (effort_[l] < effort && lower_[l] < upper_[l] && matters(l)) open.push_back(l);
+        if (round_[l] < round && lower_[l] < upper_[l] && matters(l)) open.push_back(l);
     }
     if (!pool_.structure().integer) return open;
     const auto urgency = [&](int l) {
         const double width = probability[l] * (most[l] - least[l]);
-        return std::pair(effort == 0 ? 0 : width, least[l]);
+        return std::pair(most[l] == kInfinity ? kInfinity : width, least[l]);
     };
     std::ranges::stable_sort(open, std::greater{}, urgency);
     return open;
 }
 
-void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int effort) {
+Vector Acceptance::recourse_goals(const Vector& x) const {
+    const Vector least = direct_.outcomes(x, lower_);
+    Vector goals = affordable_goals(program_, least, direct_.outcomes(x, upper_));
+    for (int l = 0; l < count(goals); ++l) goals[l] += lower_[l] - least[l] + kOutcomeNoise / 4;
+    return goals;
+}
+
+void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int round) {
     std::ranges::sort(scenarios);
+    Vector goals;
+    if (kRounds.at(round).has_goals) {
+        const Vector all = recourse_goals(x);
+        std::erase_if(scenarios, [&](int l) { return upper_[l] <= all[l]; });
+        for (const int l : scenarios) goals.push_back(all[l]);
+    }
+    if (scenarios.empty()) return;
     std::vector<SparseVector> starts;
-    if (pool_.structure().integer && effort > 0) {
+    if (pool_.structure().integer && round > 0) {
         for (const int l : scenarios) starts.push_back(recourse_[l]);
     }
-    Reply reply = pool_.solve(x, scenarios, effort, std::move(starts));
+    Reply reply =
+        pool_.solve(x, scenarios, kRounds.at(round).effort, std::move(starts), std::move(goals));
     solved_ += count(scenarios);
     for (int at = 0; at < count(scenarios); ++at) {
         const int l = scenarios[at];
@@ -176,7 +218,7 @@ void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int effort)
         lower_[l] = std::min(std::max(lower_[l], reply.lower[at]), upper_[l]);
         const bool tight =
             upper_[l] - lower_[l] <= 1e-10 * std::abs(upper_[l]) && std::isfinite(upper_[l]);
-        effort_[l] = tight ? kFullEffort : effort;
+        round_[l] = tight ? kLastRound : round;
     }
 }
 

@@ -18,7 +18,7 @@ enum class Verdict : std::uint8_t {
     kRejected,   // proven: it breaks the first stage, has no recourse somewhere, or does not
                  // dominate
     kNoBetter,   // proven: its objective is at least the cutoff
-    kUndecided,  // a stop or a solver's failure came first
+    kUndecided,  // a stop, a solver's failure or the limit on effort came first
 };
 
 /// The one way to an incumbent, for every method.
@@ -32,7 +32,7 @@ class Acceptance {
 
     /// Tests `x` and offers it to the scoreboard. `known` holds proven lower bounds on the
     /// scenarios' recourse costs at `x`, if there are any.
-    Verdict offer(Vector x, std::span<const double> known = {});
+    Verdict offer(Vector x, std::span<const double> known = {}, int most_effort = kFullEffort);
     /// The same for a point whose recourse was found elsewhere and checked to be feasible.
     bool offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse);
     /// Tests `x` whatever its objective, and offers nothing.
@@ -51,12 +51,13 @@ class Acceptance {
     [[nodiscard]] int scenarios_solved() const { return solved_; }
 
   private:
-    Verdict test(const Vector& x, std::span<const double> known, bool offering);
+    Verdict test(const Vector& x, std::span<const double> known, int most_effort, bool offering);
     void move_to(Vector links);
     std::optional<Verdict> judge(const Vector& x, bool offering);
     [[nodiscard]] Decision decision_at(const Vector& x, const Vector& outcomes) const;
-    [[nodiscard]] std::vector<int> undecided(const Vector& x, int effort) const;
-    void narrow(const Vector& x, std::vector<int> scenarios, int effort);
+    [[nodiscard]] std::vector<int> undecided(const Vector& x, int round) const;
+    [[nodiscard]] Vector recourse_goals(const Vector& x) const;
+    void narrow(const Vector& x, std::vector<int> scenarios, int round);
 
     const Prepared& prepared_;
     const Program& program_;
@@ -71,7 +72,7 @@ class Acceptance {
     Vector lower_;
     Vector upper_;
     std::vector<SparseVector> recourse_;
-    std::vector<int> effort_;  // the greatest spent on each scenario, or -1
+    std::vector<int> round_;  // the last in which each scenario was solved, or -1
     int solved_ = 0;
 
     std::map<Vector, Vector> earlier_;  // links -> lower bounds

@@ -13,23 +13,31 @@ bool is_tight(double lower, double upper) {
 
 bool polish(Search& search) {
     if (!search.board.incumbent()) return false;
-    const Decision& rough = *search.board.incumbent();
-    Reply reply =
-        search.pool.solve(rough.x, search.pool.all_scenarios(), kFullEffort, rough.recourse);
+    Decision best = *search.board.incumbent();
+    std::vector<int> open;
+    std::vector<SparseVector> starts;
+    for (int l = 0; l < count(best.recourse); ++l) {
+        const double cost = best.recourse_cost[l];
+        if (cost == -kInfinity ||
+            cost - best.recourse_bound[l] <= 1e-9 * std::max(1.0, std::abs(cost)))
+            continue;
+        open.push_back(l);
+        starts.push_back(best.recourse[l]);
+    }
+    Reply reply = search.pool.solve(best.x, open, kFullEffort, std::move(starts));
     bool proven = true;
-    for (int l = 0; l < count(reply.upper); ++l) {
-        if (rough.recourse_cost[l] < reply.upper[l]) {
-            reply.upper[l] = rough.recourse_cost[l];
-            reply.solutions[l] = rough.recourse[l];
+    for (int at = 0; at < count(open); ++at) {
+        const int l = open[at];
+        if (reply.upper[at] < best.recourse_cost[l]) {
+            best.recourse_cost[l] = reply.upper[at];
+            best.recourse[l] = std::move(reply.solutions[at]);
         }
-        proven = proven && is_tight(reply.lower[l], reply.upper[l]);
+        proven = proven && is_tight(reply.lower[at], best.recourse_cost[l]);
     }
     // No outcome went up, so the decision still dominates.
-    Decision polished =
-        search.board.decision_of(rough.x, search.direct.outcomes(rough.x, reply.upper));
-    polished.recourse_cost = std::move(reply.upper);
-    polished.recourse = std::move(reply.solutions);
-    search.board.replace(std::move(polished));
+    best.objective =
+        search.board.objective_of(best.x, search.direct.outcomes(best.x, best.recourse_cost));
+    search.board.replace(std::move(best));
     return proven;
 }
 

@@ -17,6 +17,7 @@ namespace domsip {
 struct Decision {
     Vector x;
     Vector recourse_cost;
+    Vector recourse_bound;  // on the least recourse cost
     std::vector<SparseVector> recourse;
     double objective = kInfinity;
     double size = 0;  // the sum of the magnitudes of the objective's terms

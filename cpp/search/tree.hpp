@@ -89,6 +89,7 @@ class Tree {
     }
 
     [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(open_.size()); }
+    [[nodiscard]] double bound() const { return std::min(closed_, least_open_bound()); }
     [[nodiscard]] double least_open_bound() const {
         return open_.empty() ? kInfinity : by_bound_.begin()->first;
     }

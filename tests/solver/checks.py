@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from domsip.solve.options import Options
+from domsip.solve.options import Diagnostics, Options
 from domsip.solve.run import solve_program
 from solver import oracle
 
@@ -21,6 +21,9 @@ def options_for(case, method, **changes):
         "start": case.guess if seed % 7 == 0 else None,
         "gap": 0.05 if seed % 11 == 0 else 1e-4,
         "time_limit": 60,
+        "diagnostics": Diagnostics(
+            highs_only=seed % 13 == 0, eager_prices=seed % 4 > 1, eager_rival=seed % 17 == 0
+        ),
     }
     return Options(method=method, **(settings | changes))
 

@@ -20,6 +20,8 @@ class Diagnostics:
     """Switches with which tests reach the paths that small, healthy programs never take."""
 
     highs_only: bool = False  # bypass the dense solvers
+    eager_prices: bool = False  # share dual solutions between scenarios, however few
+    eager_rival: bool = False  # let the equivalent compete from the start
     sabotage_period: int = 0  # every so many runs of HiGHS report only the status below
     sabotage_status: int = 0  # a model status of HiGHS's C interface
 

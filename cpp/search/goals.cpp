@@ -1,0 +1,49 @@
+#include "search/goals.hpp"
+
+#include <algorithm>
+
+namespace domsip {
+namespace {
+
+constexpr int kBisections = 12;
+
+// The largest margin that can be added to every outcome, up to `most`, under one target.
+double affordable_margin(const Target& target, const Vector& least, const Vector& most,
+                         const Vector& probability) {
+    Vector raised(least.size());
+    const auto affordable = [&](double margin) {
+        for (int l = 0; l < count(least); ++l) raised[l] = std::min(most[l], least[l] + margin);
+        return target.accepts(raised, probability);
+    };
+    double high = target.points().back() - std::ranges::min(least);
+    for (int halving = 0; halving < 40 && !affordable(high / 8); halving += 3) high /= 8;
+    double low = 0;
+    for (int step = 0; step < kBisections; ++step) {
+        const double middle = (low + high) / 2;
+        (affordable(middle) ? low : high) = middle;
+    }
+    return low;
+}
+
+}  // namespace
+
+Vector affordable_goals(const Program& program, const Vector& least, const Vector& most) {
+    const Vector& probability = program.scenarios.probability;
+    Vector goals(least.size(), kInfinity);
+    for (const Target& target : program.targets) {
+        const double margin = affordable_margin(target, least, most, probability);
+        Vector raised(least.size());
+        for (int l = 0; l < count(least); ++l) raised[l] = std::min(most[l], least[l] + margin);
+        if (target.order() == 1) {
+            // Only the level counts, so each scenario may have all of the one that its rank allows.
+            const std::vector<int> levels = target.highest_levels(raised, probability);
+            for (int l = 0; l < count(least); ++l) {
+                raised[l] = std::max(raised[l], target.points()[levels[l]] + target.allowance());
+            }
+        }
+        for (int l = 0; l < count(least); ++l) goals[l] = std::min(goals[l], raised[l]);
+    }
+    return goals;
+}
+
+}  // namespace domsip
