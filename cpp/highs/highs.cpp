@@ -28,8 +28,7 @@ Claim claim_of(HighsInt status) {
     }
     const bool limit =
         status == kHighsModelStatusTimeLimit || status == kHighsModelStatusInterrupt ||
-        status == kHighsModelStatusIterationLimit || status == kHighsModelStatusObjectiveTarget ||
-        status == kHighsModelStatusSolutionLimit;
+        status == kHighsModelStatusIterationLimit || status == kHighsModelStatusSolutionLimit;
     return limit ? Claim::kLimit : Claim::kError;
 }
 

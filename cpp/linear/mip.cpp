@@ -64,8 +64,7 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
                      start,
                      supervision.offset / unit,
                      supervision.pause_every};
-        if (std::isfinite(limits.goal))
-            job.options.emplace_back("objective_target", option_value(limits.goal / unit));
+
         job.options.insert(job.options.end(), limits.highs.begin(), limits.highs.end());
         for (double& cost : job.model.cost) cost /= unit;
         report = unscaled(workspace.highs.run(std::move(job), watcher ? scaled_watcher : nullptr));

@@ -3,9 +3,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "methods/boxes.hpp"
-#include "methods/integer_branching.hpp"
-#include "methods/relaxation.hpp"
+#include "methods/cut_loop.hpp"
 #include "methods/restriction.hpp"
 #include "search/tree.hpp"
 
@@ -27,73 +25,34 @@ class BranchAndCut {
         std::shared_ptr<const Master::Snapshot> master;
         std::shared_ptr<const LevelChoice> levels;
         PseudoCosts::Step step;
-        int visits = 1;  // with all links fixed; each spends more effort on the recourse
+        int repeats = 0;
     };
-    /// How the rounds of cuts at a node ended.
-    enum class Rounds : std::uint8_t { kClosed, kPostponed, kConverged };
 
     [[nodiscard]] NodeOrder next_order() const;
-    void process();
-    std::optional<Rounds> bound_master();
-    [[nodiscard]] bool must_pause() const;
-    [[nodiscard]] int affordable_effort() const;
-    Rounds cut_rounds();
-    bool solve_master();
-    bool separate();
-    bool separate_from(const Minorants& minorants);
-    bool separate_by_relaxation();
-    bool separate_by_estimates();
-    bool separate_by_boxes();
-    void offer_point();
-    [[nodiscard]] bool can_afford_lps() const;
-    [[nodiscard]] bool tails_off() const;
-    [[nodiscard]] bool links_are_fixed() const;
-
+    void process(std::int64_t turn_ends);
     void settle_whole_point();
+    bool split_whole_point(Verdict verdict);
     void run_heuristic();
-    void branch(const Split& split);
-    void branch(LevelChoice choice);
+    bool branch(const std::optional<Split>& split);
+    bool branch(std::optional<LevelChoice> choice);
     [[nodiscard]] Node<State> child() const;
+    void put_back(int repeats);
 
     Search& search_;
     const Decomposition& structure_;
     Tree<State> tree_;
     Master master_;
     Levels levels_;
-    Separator separator_;
-    Relaxation relaxation_;
     Boxes boxes_;
     IntegerBranching integers_;
+    CutLoop loop_;
     Restriction restriction_;
 
-    // The node in hand.
-    Node<State> node_;
+    Node<State> node_;  // in hand
     std::shared_ptr<const Master::Snapshot> snapshot_;
-    Vector exact_point_;  // the master's solution
-    Vector point_;        // the same with its integers rounded, if all are nearly whole
-    Vector x_;            // its first stage
-    bool fractional_ = false;
-    bool stuck_ = false;  // the last cuts did not move the master
-    std::optional<Verdict> verdict_;
-    Vector bounds_;  // after each round
-    int supports_ = 0;
-    const Minorants* strongest_ = nullptr;  // at `point_`
-
-    const Minorants* last_cut_from_ = nullptr;
-    bool cuts_pending_ = false;  // added, with no solve since
-    int stuck_rounds_ = 0;
-    int unoffered_ = 0;
-    Minorants support_;
-    Minorants exact_;
-
-    std::int64_t turn_ends_ = 0;
-    std::int64_t node_began_ = 0;
-    double radius_ = 10;
+    bool branched_ = false;
     std::int64_t heuristic_work_ = 0;
     std::int64_t dive_work_ = 0;
-    int relaxations_to_skip_ = 0;
-    int idle_relaxations_ = 0;
-    bool branched_ = false;
 };
 
 }  // namespace domsip

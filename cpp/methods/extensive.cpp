@@ -171,7 +171,7 @@ class Extensive {
             search_.acceptance.offer(x, costs, recourse))
             return;
         if (search_.acceptance.offer(x) != Verdict::kAccepted)
-            Restriction(search_).repair(x, recourse);
+            Restriction(search_).repair(x, std::move(recourse));
     }
 
     Search& search_;

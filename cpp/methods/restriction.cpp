@@ -12,12 +12,6 @@ constexpr int kRestarts = 20;
 
 }  // namespace
 
-bool Restriction::applies() const {
-    const auto& integer = search_.program.core.integer;
-    const auto end = integer.begin() + search_.prepared.decision_size();
-    return std::find(integer.begin(), end, 0) != end;
-}
-
 std::optional<Restriction::Found> Restriction::optimise(const Vector& x,
                                                         const std::vector<SparseVector>& recourse,
                                                         double leniency) {
@@ -85,8 +79,11 @@ void Restriction::improve(Vector x, std::vector<SparseVector> recourse) {
     }
 }
 
-void Restriction::repair(const Vector& x, const std::vector<SparseVector>& recourse) {
+void Restriction::repair(const Vector& x, std::vector<SparseVector> recourse) {
     if (!applies()) return;
+    if (recourse.empty() && search_.pool.structure().integer) {
+        recourse = search_.pool.solve(x, search_.pool.all_scenarios(), 1, {}).solutions;
+    }
     for (const double leniency : {0.0, 0.9, -1.0}) {
         const std::optional<Found> found = optimise(x, recourse, leniency);
         if (!found || found->shortfall > 0) continue;

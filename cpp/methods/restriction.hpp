@@ -17,11 +17,12 @@ class Restriction {
         : search_(search), known_(known) {}
 
     /// Whether the first stage has anything left to optimise once its integers are fixed.
-    [[nodiscard]] bool applies() const;
+    [[nodiscard]] bool applies() const { return search_.prepared.has_continuous_decision(); }
     /// Offers the best decision near `x`. `recourse` may be empty if the recourse is linear.
     void improve(Vector x, std::vector<SparseVector> recourse);
     /// The same, for a point that only tolerances keep from being acceptable.
-    void repair(const Vector& x, const std::vector<SparseVector>& recourse);
+    /// Without `recourse`, it finds some.
+    void repair(const Vector& x, std::vector<SparseVector> recourse);
     /// Moves an incumbent that leans on the dominance tolerance to where it does not, if the gap
     /// has room for that.
     void centre_incumbent();

@@ -91,6 +91,11 @@ void round_integer_bounds(Program& program) {
 
 }  // namespace
 
+bool Prepared::has_continuous_decision() const {
+    const auto integer = std::span(program.core.integer).first(decision_size());
+    return std::ranges::find(integer, 0) != integer.end();
+}
+
 void Prepared::complete(Vector& x) const {
     x.resize(program.first_columns);
     for (int t = 0; t < tenders; ++t) {

@@ -18,6 +18,7 @@ struct Prepared {
     int tenders = 0;
 
     [[nodiscard]] int decision_size() const { return program.first_columns - tenders; }
+    [[nodiscard]] bool has_continuous_decision() const;
     /// Appends the tenders to a decision, or computes them afresh.
     void complete(Vector& x) const;
 };

@@ -103,7 +103,8 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
         relax_with_integers_at(dense_);
     } else if (batch_->query == Query::kSolve) {
         solve(given, goal, cache);
-    } else if (block_.flat) {
+    } else if (block_.flat ||
+               std::ranges::all_of(box_, [](Range r) { return r.lower == r.upper; })) {
         support_flat(*cache);
     } else {
         support_mixed(*cache);
@@ -122,6 +123,9 @@ void BlockSolver::place_links(std::span<const Range> box) {
     for (int k = 0; k < count(box); ++k) {
         bounds.lower[block_.own() + k] = box[k].lower;
         bounds.upper[block_.own() + k] = box[k].upper;
+        // A fixed link is data, and may be fractional at a node of the tree.
+        model().integer[block_.own() + k] =
+            box[k].lower < box[k].upper ? block_.model.integer[block_.own() + k] : 0;
     }
 }
 

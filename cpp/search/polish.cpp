@@ -8,7 +8,7 @@ namespace domsip {
 
 bool is_tight(double lower, double upper) {
     if (std::isinf(upper)) return lower >= upper;
-    return upper - lower <= 1e-6 * std::max(1.0, std::abs(upper));
+    return std::abs(upper - lower) <= 1e-6 * std::max(1.0, std::abs(upper));
 }
 
 bool polish(Search& search) {

@@ -16,6 +16,21 @@ def test_the_answer_is_true(truth, seed, method):
     assert solution.status == checks.status_of(optimum)
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(4745, id="HiGHS gets a scenario at a fractional value of an integer link"),
+        pytest.param(2973, id="only linear blocks see a continuous link"),
+        pytest.param(4475, id="the same beside a binary link"),
+    ],
+)
+def test_the_tree_alone_answers(truth, seed):
+    case, optimum = truth(seed)
+    solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, "auto"))
+    assert not faults
+    assert (solution.status, solution.method) == ("optimal", "branch_and_cut")
+
+
 @pytest.mark.parametrize("method", ["auto", "dual", "extensive"])
 @pytest.mark.parametrize("seed", range(30))
 def test_what_is_reported_at_a_node_limit_is_true(truth, seed, method):
