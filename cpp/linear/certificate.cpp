@@ -7,6 +7,8 @@ namespace domsip {
 
 namespace {
 
+constexpr double kFarBound = 1e6;
+
 bool within(double value, double lower, double upper, double leeway) {
     return value >= lower - leeway && value <= upper + leeway;
 }
@@ -28,7 +30,9 @@ bool meets_rows(const LinearModel& model, int rows, std::span<const double> x, d
         double largest_entry = 0;
         for (const auto& [j, a] : model.matrix[i]) {
             activity += a * x[j];
-            largest_term = std::max(largest_term, std::abs(a * x[j]));
+            // Integers and data are exact. A big-M among them must not widen the tolerance.
+            const bool exact = model.integer[j] != 0 || model.box.fixed(j);
+            largest_term = std::max(largest_term, std::abs(a * x[j]) * (exact ? 1e-6 : 1));
             largest_entry = std::max(largest_entry, std::abs(a));
         }
         const double unit = largest_entry > 0 ? std::min(largest_entry, 1.0) : 1.0;
@@ -65,13 +69,15 @@ void Certificate::price_columns(const LinearModel& model, std::span<const double
         const double d = reduced[j];
         if (d == 0) continue;
         double at = d > 0 ? model.box.lower[j] : model.box.upper[j];
-        if (std::abs(at) > 1e6 && std::abs(d) <= noise) {
-            at = std::max(model.box.lower[j], std::min(x.empty() ? 0 : x[j], model.box.upper[j]));
+        // Round-off times a far bound, or a far point, would be no small error.
+        if (std::abs(at) > kFarBound && std::abs(d) <= noise) {
+            const double near = x.empty() || std::abs(x[j]) > kFarBound ? 0 : x[j];
+            at = std::max(model.box.lower[j], std::min(near, model.box.upper[j]));
         }
         bound += d * at;
         size += std::abs(d * at);
     }
-    if (std::isnan(bound)) bound = -kInfinity;
+    bound = std::isnan(bound) ? -kInfinity : bound - (1e-15 * size);
 }
 
 void Certificate::prove_bound(const LinearModel& model, std::span<const double> multipliers,

@@ -12,6 +12,8 @@ constexpr int kHighsAttempts = 3;
 HighsOptions options_for(int attempt, bool warm) {
     HighsOptions options{{"primal_feasibility_tolerance", "1e-9"},
                          {"dual_feasibility_tolerance", "1e-9"}};
+    // Undoing the merge of parallel columns can print to standard output.
+    options.emplace_back("presolve_rule_off", "8192");
     // Steepest-edge weights for a given basis cost more than the few pivots that follow.
     if (warm) options.emplace_back("simplex_dual_edge_weight_strategy", "1");
     if (attempt > 0) options.emplace_back("presolve", "off");

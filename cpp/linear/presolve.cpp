@@ -13,6 +13,14 @@ constexpr int kPropagationRounds = 6;
 constexpr unsigned kLockedDown = 1;
 constexpr unsigned kLockedUp = 2;
 
+// A bound beyond this is the user's word for "none". Sums with it would lose their small terms.
+constexpr double kFar = 1e8;
+
+double least_term(double a, int j, const Box& box) {
+    const double bound = a > 0 ? box.lower[j] : box.upper[j];
+    return std::abs(bound) > kFar && !box.fixed(j) ? -kInfinity : a * bound;
+}
+
 /// The least value of sign * row over a box, with the infinite terms counted apart.
 struct Least {
     double finite = 0;
@@ -24,7 +32,7 @@ struct Least {
         for (const auto& [j, entry] : row) {
             const double a = sign * entry;
             if (a == 0) continue;
-            const double term = a * (a > 0 ? box.lower[j] : box.upper[j]);
+            const double term = least_term(a, j, box);
             widest = std::max(widest, std::abs(a) * (box.upper[j] - box.lower[j]));
             if (std::isinf(term)) {
                 ++infinite;
@@ -43,7 +51,7 @@ bool tighten(Box& box, int j, bool integer, double direction, double limit, doub
     const double opposite = direction * (direction > 0 ? box.lower[j] : box.upper[j]);
     const double old = direction * bound;
     limit = std::max(opposite, integer ? std::floor(limit + leeway + 1e-9) : limit);
-    if (limit >= old || std::abs(limit) > 1e9) return false;
+    if (limit >= old || std::abs(limit) > kFar) return false;
     if (!integer && limit > opposite) {
         // A sliver of a range only invites round-off.
         if (limit - opposite < 1e-6 * std::max(1.0, std::abs(limit))) return false;
@@ -65,9 +73,10 @@ bool propagate_side(const LinearModel& model, std::span<const Entry> row, double
     for (const auto& [j, entry] : row) {
         const double a = sign * entry;
         if (a == 0 || box.fixed(j)) continue;
-        const double own = a * (a > 0 ? box.lower[j] : box.upper[j]);
+        const double own = least_term(a, j, box);
         if (least.infinite == 1 && !std::isinf(own)) continue;
-        const double limit = (room + (std::isinf(own) ? 0 : own)) / std::abs(a);
+        const double round_off = least.size > 1e4 ? 1e-15 * least.size : 0;
+        const double limit = (room + round_off + (std::isinf(own) ? 0 : own)) / std::abs(a);
         const double slip = leeway / std::max(std::abs(a), 1e-2);
         changed |= tighten(box, j, model.integer[j] != 0, a > 0 ? 1 : -1, limit, slip);
     }
@@ -121,10 +130,11 @@ bool Presolve::fix_unlocked(const LinearModel& model) {
     bool changed = false;
     for (int j = 0; j < model.columns(); ++j) {
         if (box_.fixed(j)) continue;
-        if (model.cost[j] >= 0 && (locks_[j] & kLockedDown) == 0 && std::isfinite(box_.lower[j])) {
+        if (model.cost[j] >= 0 && (locks_[j] & kLockedDown) == 0 &&
+            std::abs(box_.lower[j]) <= kFar) {
             box_.upper[j] = box_.lower[j];
         } else if (model.cost[j] <= 0 && (locks_[j] & kLockedUp) == 0 &&
-                   std::isfinite(box_.upper[j])) {
+                   std::abs(box_.upper[j]) <= kFar) {
             box_.lower[j] = box_.upper[j];
         }
         changed = changed || box_.fixed(j);

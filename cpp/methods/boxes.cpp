@@ -190,6 +190,9 @@ std::optional<Split> Boxes::split_at(int link, double x, double attained) const 
     attained = std::clamp(integer ? std::round(attained) : attained, lower, upper);
     if (structure_.roles[link].discrete && structure_.roles[link].alone) {
         const double gap = integer ? 1 : jump_width(attained);
+        // The jump was measured from `x`. Its round-off must not put it on the wrong side.
+        const double round_off = integer ? 0 : 1e-15 * std::abs(x - attained);
+        attained = std::clamp(rising ? attained - round_off : attained + round_off, lower, upper);
         const Split split = rising ? Split{j, std::max(lower, attained - gap), attained, true}
                                    : Split{j, attained, std::min(upper, attained + gap), false};
         if (split.down < upper && split.up > lower && split.down < split.up) return split;

@@ -14,11 +14,26 @@ namespace {
 
 using Claim = HighsReport::Claim;
 
-// HiGHS's presolve has been seen to spoil tiny MIPs. An answer that took no more iterations than
-// this is confirmed without it, which costs only milliseconds.
+// Below the dominance tolerance. At HiGHS's default, outcomes that tie with a benchmark point lie
+// within its tolerance of their limit but not on it, which has been seen to spoil its answer.
+constexpr const char* kFirstTolerance = "1e-8";
+// An answer that took no more iterations than this is confirmed, which costs only milliseconds.
 constexpr int kQuickIterations = 300;
 constexpr int kTinyEntries = 5000;
 constexpr int kIterationsPerTurn = 200;
+
+// With a few costs this far above the rest in one row, HiGHS has been seen to prove wrong bounds.
+bool has_extreme_costs(const Program& program) {
+    Vector costs = program.core.cost;
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        const Change& change = program.scenarios.changes[r];
+        if (change.slot == Slot::kCost) costs[change.column] = program.scenarios[0][r];
+    }
+    for (double& cost : costs) cost = std::abs(cost);
+    std::erase(costs, 0);
+    std::ranges::sort(costs);
+    return !costs.empty() && costs.back() > 1e7 * costs[costs.size() / 10];
+}
 
 class Extensive {
   public:
@@ -45,20 +60,23 @@ class Extensive {
 
     void solve_mip() {
         Scoreboard& board = search_.board;
+        if (extreme_costs_) {
+            search_.notes.emplace_back(
+                "Some costs are over 1e7 times the others, so the deterministic equivalent gave "
+                "decisions but no bound.");
+            run({}, false);
+            return;
+        }
         // HiGHS's solution may pass its own tolerances and fail ours. Then it runs with tighter
         // ones.
         for (const bool strict : {false, true}) {
-            HighsOptions options;
-            if (strict) options.emplace_back("mip_feasibility_tolerance", "1e-9");
+            const HighsOptions options{
+                {"mip_feasibility_tolerance", strict ? "1e-9" : kFirstTolerance}};
             const bool tiny = count(form_.model.matrix.entries) <= kTinyEntries;
             const HighsReport report = run(options, !tiny);
             double bound = bound_of(report);
-            if (tiny && report.claim == Claim::kOptimal && report.iterations <= kQuickIterations) {
-                options.emplace_back("presolve", "off");
-                const std::int64_t counted = std::exchange(board.nodes, 0);
-                const HighsReport second = run(options, false);
-                if (second.claim == Claim::kOptimal) bound = std::min(bound, bound_of(second));
-                board.nodes = counted;
+            if (tiny && report.claim != Claim::kLimit && report.iterations <= kQuickIterations) {
+                bound = confirm(bound);
             }
             if (is_credible(bound)) board.raise_bound(bound);
             if (board.gap_closed() || board.gap_is_round_off() || report.claim == Claim::kLimit)
@@ -67,12 +85,33 @@ class Extensive {
     }
 
   private:
+    // By our own branch and bound, whose bounds are certified, or else by HiGHS without presolve.
+    double confirm(double bound) {
+        Scoreboard& board = search_.board;
+        MipLimits limits;
+        limits.nodes = 2000;
+        limits.finish = false;
+        limits.cutoff = board.value() - offset_;
+        if (workspace_.is_small(form_.model)) {
+            const MipAnswer own = Mip(workspace_).solve(form_.model, limits);
+            if (!own.solution.empty()) take(own.solution);
+            const double proven = own.bound + offset_;
+            if (proven >= std::min(bound, board.cutoff())) return proven;
+        }
+        const std::int64_t counted = std::exchange(board.nodes, 0);
+        const HighsReport second =
+            run({{"presolve", "off"}, {"mip_feasibility_tolerance", "1e-9"}}, false);
+        board.nodes = counted;
+        return second.claim == Claim::kOptimal ? std::min(bound, second.bound) : bound;
+    }
+
     [[nodiscard]] double bound_of(const HighsReport& report) const {
         return report.claim == Claim::kInfeasible ? kInfinity : report.bound;
     }
 
     // A bound above a decision that we hold discredits the run.
     [[nodiscard]] bool is_credible(double bound) const {
+        if (extreme_costs_) return false;
         const auto& incumbent = search_.board.incumbent();
         return !incumbent || bound <= incumbent->objective + (1e-6 * incumbent->size) +
                                           search_.board.allowed_gap(incumbent->objective);
@@ -167,7 +206,7 @@ class Extensive {
                 if (j >= base_of(l) && j + 1 < base_of(l + 1)) costs.back() += cost * z[j];
             }
         }
-        if (meets_rows(form_.model, form_.scenario_rows, z) &&
+        if (meets_rows(form_.model, form_.scenario_rows, z, kFeasibility / 100) &&
             search_.acceptance.offer(x, costs, recourse))
             return;
         if (search_.acceptance.offer(x) != Verdict::kAccepted)
@@ -181,6 +220,7 @@ class Extensive {
     ExtensiveForm form_;
 
     double offset_;
+    bool extreme_costs_ = has_extreme_costs(program_);
     Vector last_taken_;
 };
 

@@ -61,13 +61,19 @@ void Separator::emit(const Vector& slope, double violation, int extra_column, bo
     cut->limit = -violation;
     double steepest = 0;
     for (const double a : slope) steepest = std::max(steepest, std::abs(a));
+    // A cut made at a far point, such as a bound of 1e12, is a small difference of large numbers.
+    double round_off = kRelativeError * std::abs(violation);
     for (int j = 0; j < count(slope); ++j) {
         // What cancellation left of a zero would only spoil the master's pivots.
-        if (std::abs(slope[j]) <= 1e-13 * steepest || std::abs(slope[j]) < 1e-14) continue;
-        cut->entries.push_back({j, slope[j]});
+        const bool is_dust = std::abs(slope[j]) <= 1e-13 * steepest || std::abs(slope[j]) < 1e-14;
+        if (!is_dust) cut->entries.push_back({j, slope[j]});
+        round_off += (is_dust ? 1 : kRelativeError) * std::abs(slope[j] * (*point_)[j]);
     }
-    if (extra_column >= 0) cut->entries.push_back({extra_column, -1});
-    cut->limit += dot(cut->entries, *point_);
+    if (extra_column >= 0) {
+        cut->entries.push_back({extra_column, -1});
+        round_off += kRelativeError * std::abs((*point_)[extra_column]);
+    }
+    cut->limit += dot(cut->entries, *point_) + round_off;
     cuts_.push_back(std::move(cut));
 }
 

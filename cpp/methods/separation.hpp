@@ -8,6 +8,9 @@
 
 namespace domsip {
 
+/// Allowed for round-off in a sum, as a share of its terms.
+inline constexpr double kRelativeError = 2e-14;
+
 /// For each scenario, an affine function under its recourse cost: `lower` at `x`, with the slope
 /// in the first columns of the table, or none if there is no table.
 struct Minorants {

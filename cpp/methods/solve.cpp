@@ -81,8 +81,8 @@ std::string status_of(Search& search) {
     const Scoreboard& board = search.board;
     if (board.gap_closed()) return board.incumbent() ? "optimal" : "infeasible";
     if (search.stop.requested()) return search.stop.interrupted() ? "interrupted" : "time_limit";
-    if (board.gap_is_round_off()) return "optimal";
-    return board.nodes >= search.settings.node_limit ? "node_limit" : "stalled";
+    if (board.nodes >= search.settings.node_limit) return "node_limit";
+    return board.gap_is_round_off() ? "optimal" : "stalled";
 }
 
 /// Keeps the heartbeat from outliving the search that it reports on.

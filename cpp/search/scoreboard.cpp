@@ -95,8 +95,10 @@ double Scoreboard::improving_limit() const {
 }
 
 bool Scoreboard::gap_is_round_off() const {
-    return incumbent_ &&
-           value() - bound() <= allowed_gap(value()) + (1e-6 * std::max(incumbent_->size, unit_));
+    if (!incumbent_) return false;
+    const double round_off =
+        std::max({1e-6 * std::abs(value()), 1e-6 * unit_, 1e-9 * incumbent_->size});
+    return value() - bound() <= allowed_gap(value()) + round_off;
 }
 
 }  // namespace domsip
