@@ -125,6 +125,15 @@ class Extensive {
         limits.relative_gap = 0.98 * search_.settings.gap;
         limits.absolute_gap = 0.98 * board.allowed_gap(0);
         limits.highs = options;
+        if (rival_) {
+            // On a small equivalent, sub-MIPs and strong branching take half of the time, and no
+            // turn can end within them.
+            limits.highs.insert(limits.highs.end(),
+                                {{"mip_heuristic_run_rins", "false"},
+                                 {"mip_heuristic_run_rens", "false"},
+                                 {"mip_heuristic_run_root_reduced_cost", "false"},
+                                 {"mip_pscost_minreliable", "2"}});
+        }
         const auto nodes = std::clamp<std::int64_t>(search_.settings.node_limit - board.nodes, 0,
                                                     std::numeric_limits<int>::max());
         limits.highs.emplace_back("mip_max_nodes", std::to_string(nodes));

@@ -7,7 +7,7 @@
 namespace domsip {
 namespace {
 
-constexpr double kStoredIntercepts = 6e6;
+constexpr double kStoredIntercepts = 1.3e7;
 // Below this many matrix entries over all scenarios, solving them all is as cheap.
 constexpr double kFewestEntries = 4000;
 
@@ -45,6 +45,12 @@ Reply SharedPrices::learn(std::span<const double> x, const std::vector<int>& sce
     const Vector links = search_.pool.structure().restrict(x);
     Reply reply = search_.pool.price(x, scenarios);
     ++estimates_;
+    struct Learnt {
+        int place;
+        double constant;
+        SparseVector sensitivity;
+    };
+    std::vector<Learnt> learnt;
     for (int at = 0; at < count(scenarios); ++at) {
         if (!std::isfinite(reply.lower[at])) continue;
         const auto slope = reply.row(at).first(links.size());
@@ -57,10 +63,15 @@ Reply SharedPrices::learn(std::span<const double> x, const std::vector<int>& sce
         Price& price = *std::ranges::min_element(prices_, {}, &Price::last_used);
         price.slope.assign(slope.begin(), slope.end());
         price.intercepts.resize(all.size());
-        for (int l = 0; l < all.size(); ++l)
-            price.intercepts[l] = constant + dot(sensitivity, all[l]);
         price.last_used = estimates_;
+        learnt.push_back({static_cast<int>(&price - prices_.data()), constant, sensitivity});
         search_.workspace.effort.work += std::int64_t{all.size()} * count(sensitivity);
+    }
+    // Scenarios outermost, so that their table is read once.
+    for (int l = 0; l < all.size(); ++l) {
+        for (const auto& [place, constant, sensitivity] : learnt) {
+            prices_[place].intercepts[l] = constant + dot(sensitivity, all[l]);
+        }
     }
     return reply;
 }

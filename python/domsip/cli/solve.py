@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from domsip.cli.exits import INTERRUPTED, exit_code, warn
 from domsip.cli.files import input_files, read_source
 from domsip.errors import InputError
-from domsip.formats.atomic import check_writable, write_atomically
+from domsip.formats.atomic import check_spared, check_writable, write_atomically
 from domsip.formats.source import Source
 from domsip.report.console import Console
 from domsip.report.layout import column_layout
@@ -50,7 +50,7 @@ def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
             outputs = _checked_outputs(arguments) if leads else []
             source = read_source(arguments)
             program, options = source.program, _options(arguments, source, started)
-            _spare(input_files(arguments, source), outputs)
+            check_spared(map(Path, outputs), input_files(arguments, source))
             if leads:
                 warn([*source.notes, *inapplicable(source, options.method)])
             if leads and not arguments.quiet:
@@ -92,12 +92,6 @@ def _checked_outputs(arguments: Namespace) -> list[str]:
     for output in outputs:
         check_writable(output)
     return outputs
-
-
-def _spare(inputs: list[Path], outputs: list[str]) -> None:
-    for output in outputs:
-        if Path(output).is_file() and any(file.samefile(output) for file in inputs):
-            raise InputError(output, None, "this is a file of the problem, so it is not replaced")
 
 
 def _options(arguments: Namespace, source: Source, started: float) -> Options:

@@ -6,13 +6,13 @@ import errno
 import gzip
 import os
 import stat
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from domsip.errors import InputError
-from domsip.formats.text import PathLike
+from domsip.formats.text import PathLike, is_file
 
 Content = str | bytes | Iterable[str]
 
@@ -23,6 +23,15 @@ def check_writable(path: PathLike) -> None:
         if not _is_stream(Path(path)):
             with _temporary(_destination(path)):
                 pass
+
+
+def check_spared(paths: Iterable[Path], spare: Collection[Path]) -> None:
+    """Refuses to write over the files in `spare`, which the problem is read from."""
+    for path in filter(is_file, paths):
+        if any(map(path.samefile, filter(is_file, spare))):
+            raise InputError(
+                path, None, "the problem is read from this file, so it is not replaced"
+            )
 
 
 def write_atomically(path: PathLike, content: Content) -> None:

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 from domsip.errors import InputError, ModelError
-from domsip.formats.atomic import check_writable, make_folder, write_atomically, write_together
+from domsip.formats.atomic import (
+    check_spared,
+    check_writable,
+    make_folder,
+    write_atomically,
+    write_together,
+)
 from domsip.formats.legacy_writer import FILE_LIST, vsd_files
 from domsip.formats.linear import LinearModel
 from domsip.formats.lp_writer import lp_text
 from domsip.formats.mps_writer import mps_text
 from domsip.formats.smps import SUFFIXES, stem_of
 from domsip.formats.smps_writer import smps_files
-from domsip.formats.text import PathLike, is_file, unpacked_suffix
+from domsip.formats.text import PathLike, unpacked_suffix
 from domsip.program import Floats, Program
 
 FORMATS = ("ddsip.vSD", "smps", "mps", "lp")
@@ -41,7 +47,7 @@ def save(
     path = Path(path)
     format = _format(path, format, is_folder)
     if format in ("mps", "lp"):
-        _check_spared([path], spare)
+        check_spared([path], spare)
         save_equivalent(program, path, format=format)
         return Saved((path,))
     notes: list[str] = []
@@ -56,7 +62,7 @@ def save(
     else:
         folder = path.parent if path.name == FILE_LIST and not is_folder else path
         files = {folder / name: content for name, content in vsd_files(program, notes).items()}
-    _check_spared(files, spare)
+    check_spared(files, spare)
     make_folder(folder)
     write_together(files)
     return Saved(tuple(files), tuple(notes))
@@ -76,14 +82,6 @@ def save_model(model: LinearModel, path: PathLike, *, format: str | None = None)
     """Writes LP for `.lp` and `.lp.gz`, and otherwise MPS."""
     as_lp = format == "lp" if format else unpacked_suffix(Path(path)) == ".lp"
     write_atomically(path, lp_text(model) if as_lp else mps_text(model))
-
-
-def _check_spared(paths: Iterable[Path], spare: Collection[Path]) -> None:
-    for path in filter(is_file, paths):
-        if any(map(path.samefile, filter(is_file, spare))):
-            raise InputError(
-                path, None, "the problem is read from this file, so it is not replaced"
-            )
 
 
 def _format(path: Path, asked: str | None, is_folder: bool) -> str:

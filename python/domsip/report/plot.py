@@ -22,7 +22,7 @@ try:
     from matplotlib.backend_bases import FigureCanvasBase
     from matplotlib.figure import Figure
 except ImportError:
-    raise ModelError("plots need matplotlib: pip install 'domsip[plot]'") from None
+    raise ModelError("plots need matplotlib: pip install matplotlib") from None
 
 if TYPE_CHECKING:
     from domsip.report.plan import Plan

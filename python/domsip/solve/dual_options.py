@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from domsip.errors import ModelError
 from domsip.program import Floats, Program
+from domsip.solve.ranges import require_number
 
 # Takes the scenarios' first stages, one a row, and their probabilities. Returns a candidate,
 # several as rows, or None.
@@ -152,18 +153,6 @@ def _candidates(heuristic: Heuristic, copies: Floats, probability: Floats) -> Fl
     if rows.shape[1:] != (width,) or not np.isfinite(rows).all():
         raise ModelError(refusal)
     return rows
-
-
-def require_number(name: str, value: float, kind: type, least: float, most: float) -> None:
-    """Raises `ModelError` unless the value is of this kind and within these limits."""
-    if isinstance(value, kind) and least <= value <= most:
-        return
-    what = "a whole number" if kind is Integral else "a number"
-    if most < math.inf:
-        what += f" from {least} to {most}"
-    elif least > -math.inf:
-        what += f" of at least {least}"
-    raise ModelError(f"{name} must be {what}, not {value!r}")
 
 
 def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -6,7 +6,6 @@ and reply. Requests and replies are bytes that only the core understands.
 
 from __future__ import annotations
 
-import os
 import pickle
 import signal
 import threading
@@ -24,7 +23,7 @@ from numpy.typing import ArrayLike
 from domsip import _core
 from domsip.errors import ModelError, SolverError
 from domsip.program import Program
-from domsip.solve.options import MAX_THREADS, Options
+from domsip.solve.options import MAX_THREADS, Options, usable_cores
 from domsip.solve.run import Callback, core_errors, solve_program
 from domsip.solve.solution import Progress, Solution
 
@@ -33,7 +32,7 @@ try:
 except (ImportError, RuntimeError) as error:  # RuntimeError: mpi4py found no MPI library
     raise ModelError(
         "running on MPI ranks needs mpi4py and an MPI library: "
-        f"pip install 'domsip[mpi]' mpich ({str(error).splitlines()[0]})"
+        f"pip install mpi4py mpich ({str(error).splitlines()[0]})"
     ) from None
 
 if TYPE_CHECKING:
@@ -123,8 +122,7 @@ def _portable(error: BaseException | None) -> BaseException | None:
 def _agree(program: Program, options: Options, comm: Intracomm) -> Options:
     """Checks that all ranks hold one problem, and shares each host's cores between its ranks."""
     host = MPI.Get_processor_name()
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = affinity(0) if affinity else set(range(os.cpu_count() or 1))
+    cores = usable_cores()
     ranks = comm.allgather(((_checksum(program), options.method), host, cores))
     for rank, (problem, _, _) in enumerate(ranks):
         if problem != ranks[0][0]:

@@ -9,10 +9,17 @@ from numbers import Integral, Real
 
 from domsip.errors import ModelError
 from domsip.program import Floats
-from domsip.solve.dual_options import DualOptions, require_number
+from domsip.solve.dual_options import DualOptions
+from domsip.solve.ranges import require_number
 
 METHODS = ("auto", "dual", "extensive")
 MAX_THREADS = 1024
+
+
+def usable_cores() -> set[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
 
 
 @dataclass(frozen=True)
@@ -43,11 +50,7 @@ class Options:
     @property
     def workers(self) -> int:
         """How many threads will run."""
-        if self.threads is not None:
-            return self.threads
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return len(usable_cores()) if self.threads is None else self.threads
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -27,7 +27,7 @@ def from_cvxpy(
     expectation is optimised, unless `objective` is an affine CVXPY objective of the first stage.
     """
     if find_spec("cvxpy") is None:
-        raise ImportError("from_cvxpy needs CVXPY: pip install 'domsip[cvxpy]'")
+        raise ImportError("from_cvxpy needs CVXPY: pip install cvxpy")
     from domsip.model.bridge.model import CvxpyModel
 
     dominances = as_dominances(dominance)
