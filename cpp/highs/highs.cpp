@@ -249,7 +249,7 @@ HighsReport Highs::run(HighsJob job, const Watcher& watcher) {
     {
         const std::scoped_lock lock(session.mutex);
         session.job = std::move(job);
-        session.so_far = unfinished;
+        session.so_far = std::move(unfinished);
         session.running = true;
         session.paused = session.cancelled = false;
     }

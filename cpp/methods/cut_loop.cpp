@@ -114,7 +114,12 @@ bool CutLoop::separate() {
         exact_.reply.lower = search_.acceptance.lower();
         return separate_from(exact_);
     }
-    return (structure_.needs_boxes || links_are_fixed(true)) && separate_by_boxes();
+    if (structure_.needs_boxes) return separate_by_boxes();
+    if (!links_are_fixed(true)) return false;
+    // Only linear blocks can still move. The test comes first, as it need not solve the others
+    // exactly.
+    offer_point();
+    return !is_pruned() && separate_by_boxes();
 }
 
 // Where branching or boxes will do the work anyway, the relaxation's cuts only save nodes.
@@ -181,6 +186,7 @@ bool CutLoop::separate_by_boxes() {
         bounds_.pop_back();
         stuck_ = false;
         strongest_ = nullptr;
+        verdict_.reset();
         if (fractional_ && !structure_.flat) return false;
     }
     support_ = {x_, search_.pool.support(x_, master_.box(), kSlopeTries), true};
