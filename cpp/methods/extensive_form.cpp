@@ -13,7 +13,7 @@
 namespace domsip {
 namespace {
 
-// Measured: a MIP solver holds many copies of a model before it has even branched.
+// A low estimate: a MIP solver holds many copies of a model before it has even branched.
 constexpr double kBytesPerItem = 250;
 
 void add_scenario(const Program& program, const Decomposition& whole, const DirectCost& direct,
