@@ -273,7 +273,7 @@ class DualDecomposition {
     const DualSettings& settings_;
     Scoreboard& board_;
     Tree<State> tree_;
-    Relaxation relaxation_;
+    LagrangeanRelaxation relaxation_;
     DualBranching branching_;
     Claims claims_;
     Restriction restriction_;

@@ -144,7 +144,7 @@ class Coordinates {
 /// The dual function as the bundle method's oracle. It keeps the best bound that it proves.
 class DualAscent {
   public:
-    DualAscent(Search& search, Relaxation& relaxation, const Box& box,
+    DualAscent(Search& search, LagrangeanRelaxation& relaxation, const Box& box,
                const std::function<bool(double)>& suffices)
         : search_(search),
           relaxation_(relaxation),
@@ -236,7 +236,7 @@ class DualAscent {
     }
 
     Search& search_;
-    Relaxation& relaxation_;
+    LagrangeanRelaxation& relaxation_;
     const Box& box_;
     const std::function<bool(double)>& suffices_;
     double unit_;
@@ -247,7 +247,8 @@ class DualAscent {
 
 }  // namespace
 
-DualBound simple_bound(Search& search, Relaxation& relaxation, const DualBound& inherited) {
+DualBound simple_bound(Search& search, LagrangeanRelaxation& relaxation,
+                       const DualBound& inherited) {
     DualBound bound;
     bound.pass = std::make_shared<const Pass>(
         relaxation.solve(relaxation.recall(relaxation.zero_multipliers()), inherited.pass.get()));
@@ -259,7 +260,7 @@ DualBound simple_bound(Search& search, Relaxation& relaxation, const DualBound& 
     return bound;
 }
 
-DualBound lagrangean_bound(Search& search, Relaxation& relaxation, const Box& box,
+DualBound lagrangean_bound(Search& search, LagrangeanRelaxation& relaxation, const Box& box,
                            const DualBound& inherited, const Vector& dispersion,
                            const std::function<bool(double)>& suffices) {
     return DualAscent(search, relaxation, box, suffices).run(inherited, dispersion);

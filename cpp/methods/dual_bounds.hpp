@@ -18,11 +18,12 @@ struct DualBound {
 };
 
 /// Every scenario alone relaxes the problem. `inherited` is an ancestor's bound of the same kind.
-DualBound simple_bound(Search& search, Relaxation& relaxation, const DualBound& inherited);
+DualBound simple_bound(Search& search, LagrangeanRelaxation& relaxation,
+                       const DualBound& inherited);
 
 /// Maximises the dual function, from the multipliers of `inherited`. `dispersion` is that of the
 /// parent, or empty at the root. `suffices` hears of each better bound, and may end the search.
-DualBound lagrangean_bound(Search& search, Relaxation& relaxation, const Box& box,
+DualBound lagrangean_bound(Search& search, LagrangeanRelaxation& relaxation, const Box& box,
                            const DualBound& inherited, const Vector& dispersion,
                            const std::function<bool(double)>& suffices);
 

@@ -74,7 +74,7 @@ bool is_proven(double bound, double value) {
 
 bool Pass::complete() const { return std::ranges::find(copies, nullptr) == copies.end(); }
 
-Relaxation::Relaxation(Search& search)
+LagrangeanRelaxation::LagrangeanRelaxation(Search& search)
     : search_(search), program_(search.program), memory_(program_.scenarios.size()) {
     const double share =
         kRememberedValues / program_.scenarios.size() / (program_.first_columns + 16);
@@ -86,7 +86,7 @@ Relaxation::Relaxation(Search& search)
     }
 }
 
-void Relaxation::enter(const Box& box, int precise_scenario, bool exact) {
+void LagrangeanRelaxation::enter(const Box& box, int precise_scenario, bool exact) {
     exact_ = exact;
     box_ = box;
     precise_scenario_ = precise_scenario;
@@ -96,16 +96,18 @@ void Relaxation::enter(const Box& box, int precise_scenario, bool exact) {
     }
 }
 
-bool Relaxation::fits(const Copy& copy) const {
+bool LagrangeanRelaxation::fits(const Copy& copy) const {
     for (int j = 0; j < count(copy.x); ++j) {
         if (copy.x[j] < box_.lower[j] || copy.x[j] > box_.upper[j]) return false;
     }
     return true;
 }
 
-Multipliers Relaxation::zero_multipliers() const { return {Vector(limits_.size()), {}, {}}; }
+Multipliers LagrangeanRelaxation::zero_multipliers() const {
+    return {Vector(limits_.size()), {}, {}};
+}
 
-Pass Relaxation::recall(Multipliers multipliers) const {
+Pass LagrangeanRelaxation::recall(Multipliers multipliers) const {
     const int scenarios = program_.scenarios.size();
     const Objective& objective = search_.board.objective();
     const ExcessPrice excess_price(program_.targets, multipliers.excess);
@@ -127,7 +129,7 @@ Pass Relaxation::recall(Multipliers multipliers) const {
     return pass;
 }
 
-Pass Relaxation::solve(Pass pass, const Pass* earlier) {
+Pass LagrangeanRelaxation::solve(Pass pass, const Pass* earlier) {
     if (earlier != nullptr && earlier->multipliers != pass.multipliers) earlier = nullptr;
     std::vector<int> open;
     for (int l = 0; l < count(pass.copies); ++l) {
@@ -157,7 +159,7 @@ Pass Relaxation::solve(Pass pass, const Pass* earlier) {
     return pass;
 }
 
-Batch Relaxation::batch_for(const Pass& pass, std::vector<int> scenarios) const {
+Batch LagrangeanRelaxation::batch_for(const Pass& pass, std::vector<int> scenarios) const {
     const Objective& objective = search_.board.objective();
     const bool with_objective = pass.multipliers.with_objective;
     Batch batch;
@@ -176,7 +178,7 @@ Batch Relaxation::batch_for(const Pass& pass, std::vector<int> scenarios) const 
     return batch;
 }
 
-void Relaxation::run(const Batch& batch, Pass& pass) {
+void LagrangeanRelaxation::run(const Batch& batch, Pass& pass) {
     const Reply reply = search_.pool.run(batch);
     const bool infeasible = std::ranges::find(reply.lower, kInfinity) != reply.lower.end();
     for (int at = 0; at < count(batch.scenarios); ++at) {
@@ -195,7 +197,7 @@ void Relaxation::run(const Batch& batch, Pass& pass) {
     }
 }
 
-void Relaxation::remember(int scenario, const std::shared_ptr<const Copy>& copy) {
+void LagrangeanRelaxation::remember(int scenario, const std::shared_ptr<const Copy>& copy) {
     for (Memory* copies : {&memory_[scenario], &fitting_[scenario]}) {
         std::erase_if(*copies, [&](const auto& other) { return *other == *copy; });
         copies->push_front(copy);
@@ -203,12 +205,12 @@ void Relaxation::remember(int scenario, const std::shared_ptr<const Copy>& copy)
     }
 }
 
-double Relaxation::constant(const Multipliers& multipliers) const {
+double LagrangeanRelaxation::constant(const Multipliers& multipliers) const {
     const double offset = multipliers.with_objective ? search_.board.objective().offset : 0;
     return offset - dot(multipliers.excess, limits_);
 }
 
-double Relaxation::proven_bound(const Pass& pass) const {
+double LagrangeanRelaxation::proven_bound(const Pass& pass) const {
     if (std::ranges::find(pass.bounds, kInfinity) != pass.bounds.end()) return kInfinity;
     const Vector& probability = program_.scenarios.probability;
     // Large multipliers make large terms that cancel, and the copies' prices only nearly do.
@@ -230,11 +232,11 @@ double Relaxation::proven_bound(const Pass& pass) const {
     return constant(multipliers) + dot(probability, pass.bounds) - error;
 }
 
-double Relaxation::estimate(const Pass& pass) const {
+double LagrangeanRelaxation::estimate(const Pass& pass) const {
     return constant(pass.multipliers) + dot(program_.scenarios.probability, pass.values);
 }
 
-Vector Relaxation::violations(const Pass& pass) const {
+Vector LagrangeanRelaxation::violations(const Pass& pass) const {
     Vector violations;
     for (const Target& target : program_.targets) {
         Vector mass(target.size());

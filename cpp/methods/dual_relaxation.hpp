@@ -37,9 +37,9 @@ struct Pass {
 };
 
 /// The scenario subproblems of one node at a time, with a memory of their solutions.
-class Relaxation {
+class LagrangeanRelaxation {
   public:
-    explicit Relaxation(Search& search);
+    explicit LagrangeanRelaxation(Search& search);
 
     /// Moves to a node. A scenario other than -1 is solved precisely there, and all others roughly.
     /// With `exact`, no scenario is allowed a gap.
