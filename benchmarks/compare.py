@@ -25,6 +25,7 @@ from results import (
     PROVED,
     Results,
     common_arguments,
+    common_options,
     contradictions,
     machine,
     markdown,
@@ -68,13 +69,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def run_case(case: Case, arguments: argparse.Namespace) -> Record:
     program, runs = case.program(), {}
-    options = Options(
-        method=arguments.method,
-        gap=arguments.gap,
-        time_limit=arguments.time_limit,
-        threads=arguments.threads,
-        polish=False,
-    )
+    options = common_options(arguments)
 
     def run(name: str, solver: str, options: Options) -> Record:
         runs[name] = measure(solver, program, options, arguments.memory)

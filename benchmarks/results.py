@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from domsip.solve.options import Options
 from measure import Record
 
 FORMAT = 1
@@ -32,6 +33,17 @@ def common_arguments(description: str | None) -> argparse.ArgumentParser:
     add("--time-limit", type=float, default=300, help="for domsip (default: %(default)s s)")
     add("--memory", type=float, default=8192, help="for each process (default: %(default)s MB)")
     return parser
+
+
+def common_options(arguments: argparse.Namespace) -> Options:
+    """What the common flags ask of domsip, without polishing."""
+    return Options(
+        method=arguments.method,
+        gap=arguments.gap,
+        time_limit=arguments.time_limit,
+        threads=arguments.threads,
+        polish=False,
+    )
 
 
 class Results:

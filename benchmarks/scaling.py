@@ -13,11 +13,11 @@ import sys
 from dataclasses import replace
 
 from cases import Case, find_cases
-from domsip.solve.options import Options
 from measure import Record, measure
 from results import (
     Results,
     common_arguments,
+    common_options,
     contradictions,
     machine,
     markdown,
@@ -45,14 +45,9 @@ def parse_arguments() -> argparse.Namespace:
 
 def run_case(case: Case, arguments: argparse.Namespace, *, parallel: bool) -> Record:
     program, cores, memory = case.program(), arguments.threads, arguments.memory
-    one = Options(
-        method=arguments.method,
-        gap=arguments.gap,
-        time_limit=arguments.time_limit,
-        threads=1,
-        polish=False,
-    )
-    runs = {"threads": measure("domsip", program, replace(one, threads=cores), memory)}
+    options = common_options(arguments)
+    one = replace(options, threads=1)
+    runs = {"threads": measure("domsip", program, options, memory)}
     if parallel:
         runs["one"] = measure("domsip", program, one, memory)
         runs["ranks"] = measure("ranks", program, one, memory, ranks=cores)

@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -11,3 +12,11 @@ def shared():
     if not (SHARED / "cases").is_dir():
         pytest.skip("no folder of reference cases beside the checkout")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heeded():
+    """A background job starts with SIGINT ignored, and would hand that on to its children."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)

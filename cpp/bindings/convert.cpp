@@ -95,16 +95,16 @@ Scenarios to_scenarios(py::handle source, const Program& program) {
     return scenarios;
 }
 
-template <class T>
-T optional_attribute(py::handle object, const char* name, T otherwise) {
-    const py::object value = py::getattr(object, name, py::none());
-    return value.is_none() ? otherwise : value.cast<T>();
-}
-
 }  // namespace
 
 void require(bool condition, const char* what) {
     if (!condition) throw py::value_error(what);
+}
+
+std::int64_t to_count(py::handle value) {
+    constexpr double kNoLimit = 1e18;
+    return static_cast<std::int64_t>(value.is_none() ? kNoLimit
+                                                     : std::min(value.cast<double>(), kNoLimit));
 }
 
 Target to_target(py::handle target, const Vector& weights) {
@@ -149,9 +149,9 @@ Settings to_settings(py::handle options) {
     if (method == "extensive") settings.method = Method::kExtensive;
     settings.gap = options.attr("gap").cast<double>();
     settings.absolute_gap = options.attr("absolute_gap").cast<double>();
-    settings.time_limit = optional_attribute(options, "time_limit", kInfinity);
-    settings.node_limit =
-        static_cast<std::int64_t>(std::min(optional_attribute(options, "node_limit", 1e18), 1e18));
+    const py::object time_limit = options.attr("time_limit");
+    if (!time_limit.is_none()) settings.time_limit = time_limit.cast<double>();
+    settings.node_limit = to_count(options.attr("node_limit"));
     settings.threads = options.attr("workers").cast<int>();
     settings.polish = options.attr("polish").cast<bool>();
     settings.keep_recourse = options.attr("keep_recourse").cast<bool>();

@@ -3,6 +3,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <cstdint>
 #include <vector>
 
 #include "methods/solve.hpp"
@@ -25,6 +26,8 @@ pybind11::array_t<T> to_array(const std::vector<T>& values) {
 /// Throws `ValueError` unless the condition holds.
 void require(bool condition, const char* what);
 
+/// None is no limit.
+std::int64_t to_count(pybind11::handle value);
 Target to_target(pybind11::handle target, const Vector& weights);
 Program to_program(pybind11::handle program);
 Settings to_settings(pybind11::handle options);

@@ -11,12 +11,6 @@ using namespace py::literals;
 namespace domsip {
 namespace {
 
-std::int64_t to_count(const py::handle& value) {
-    constexpr double kNoLimit = 1e18;
-    return static_cast<std::int64_t>(value.is_none() ? kNoLimit
-                                                     : std::min(value.cast<double>(), kNoLimit));
-}
-
 /// The enumerator at the place that `name` has among the Python module's `choices`.
 template <class Choice>
 Choice to_choice(const char* choices, const py::handle& name) {

@@ -104,7 +104,7 @@ class DualDecomposition {
         const Copies copies(search_.program, *pass_);
         event_.dispersion = copies.largest_dispersion();
         heritage_.dispersion = copies.dispersion();
-        for (Vector& x : make_candidates(search_, *pass_)) {
+        for (Vector& x : make_candidates(search_, *pass_, copies)) {
             if (!suffices(node_.bound) && !search_.stop.requested()) evaluate(std::move(x));
         }
         const bool one_point = branching_.is_one_point(node_.box, copies);

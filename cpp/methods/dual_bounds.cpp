@@ -17,12 +17,6 @@ namespace {
 constexpr double kSuspectMultiplier = 1e3;
 constexpr double kLargestMultiplier = 1e7;
 
-double objective_unit(const Search& search) {
-    const Objective& objective = search.board.objective();
-    if (objective.expectation == 0) return typical_magnitude(objective.linear);
-    return objective.expectation * typical_magnitude(search.program.core.cost);
-}
-
 // No acceptable decision in the box is worse than this, so a greater bound proves there is none.
 double worst_objective(const Search& search, const Box& box) {
     const Objective& objective = search.board.objective();
@@ -150,7 +144,7 @@ class DualAscent {
           relaxation_(relaxation),
           box_(box),
           suffices_(suffices),
-          unit_(objective_unit(search)),
+          unit_(search.board.unit()),
           worst_(worst_objective(search, box)) {}
 
     DualBound run(const DualBound& inherited, const Vector& dispersion) {

@@ -14,8 +14,8 @@ namespace {
 
 class Heuristics {
   public:
-    Heuristics(const Search& search, const Pass& pass)
-        : search_(search), pass_(pass), copies_(search.program, pass) {}
+    Heuristics(const Search& search, const Pass& pass, const Copies& copies)
+        : search_(search), pass_(pass), copies_(copies) {}
 
     [[nodiscard]] bool can_run() const { return copies_.size() > 0; }
 
@@ -118,7 +118,7 @@ class Heuristics {
 
     const Search& search_;
     const Pass& pass_;
-    Copies copies_;
+    const Copies& copies_;
 };
 
 }  // namespace
@@ -133,8 +133,8 @@ int random_scenario(const Search& search) {
     return static_cast<int>(generator() % search.program.scenarios.size());
 }
 
-std::vector<Vector> make_candidates(const Search& search, const Pass& pass) {
-    const Heuristics heuristics(search, pass);
+std::vector<Vector> make_candidates(const Search& search, const Pass& pass, const Copies& copies) {
+    const Heuristics heuristics(search, pass, copies);
     std::vector<Vector> candidates;
     if (!heuristics.can_run()) return candidates;
     for (const auto& choice : search.settings.dual.heuristics) {

@@ -30,6 +30,8 @@ class Scoreboard {
 
     /// What is minimised. It is the program's unless `seek_any_decision` was called.
     [[nodiscard]] const Objective& objective() const { return objective_; }
+    /// The typical size of the objective's coefficients.
+    [[nodiscard]] double unit() const { return unit_; }
     /// Makes the objective zero, so that the first acceptable decision ends the search.
     void seek_any_decision();
     [[nodiscard]] double objective_of(std::span<const double> x,

@@ -93,10 +93,6 @@ class Tree {
     [[nodiscard]] double least_open_bound() const {
         return open_.empty() ? kInfinity : by_bound_.begin()->first;
     }
-    /// The node that `NodeOrder::kNewest` would take, or null.
-    [[nodiscard]] const Node<State>* newest() const {
-        return open_.empty() ? nullptr : &open_.rbegin()->second;
-    }
 
   private:
     Node<State> remove(std::int64_t id) {

@@ -65,7 +65,7 @@ def assert_sound(program, solution, optimum=OPTIMUM):
 @pytest.fixture
 def press_ctrl_c():
     """A function that sends this process SIGINT after a delay, from another thread."""
-    previous, timers = signal.signal(signal.SIGINT, signal.default_int_handler), []
+    timers = []
 
     def press(delay):
         timers.append(threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)))
@@ -74,7 +74,6 @@ def press_ctrl_c():
     yield press
     for timer in timers:
         timer.cancel()
-    signal.signal(signal.SIGINT, previous)
 
 
 @methods

@@ -19,9 +19,10 @@ from domsip.cli.legacy_more import MoreOut
 from domsip.cli.legacy_subproblem import write_subproblems
 from domsip.cli.legacy_tree import TreePicture
 from domsip.errors import InputError, ModelError
-from domsip.formats.file_list import FileList, names_in_line
+from domsip.formats.file_list import names_in_line
+from domsip.formats.goal import Goal
 from domsip.formats.legacy import ROLES
-from domsip.formats.load import Source, load_asking
+from domsip.formats.load import Source, load_asking, load_listed
 from domsip.formats.text import TextFile, decode, is_file, locate, quoted
 from domsip.program import Floats
 from domsip.report.layout import column_layout
@@ -111,9 +112,7 @@ def _read_source() -> Source:
     if sys.stdin is not None and sys.stdin.isatty():
         return load_asking(_prompt)
     data = sys.stdin.buffer.read(_LONGEST_LIST) if sys.stdin is not None else b""
-    names = FileList(TextFile(_INPUT, decode(_INPUT, data)))
-    source = load_asking(names)
-    return replace(source, notes=source.notes + names.notes())
+    return load_listed(TextFile(_INPUT, decode(_INPUT, data)), Goal())
 
 
 def _prompt(role: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from domsip.errors import InputError, ModelError
 from domsip.formats.atomic import check_writable, make_folder, write_atomically
+from domsip.formats.legacy_writer import scenario_blocks
 from domsip.formats.numbers import spell, spell_rows
 from domsip.formats.restate import RHS_SENSES
 from domsip.formats.save import save_equivalent, save_model
@@ -107,8 +108,7 @@ def _matrix_entries(program: Program) -> Iterator[str]:
         names = printable(f"{rows[row]}, {program.column_names[column]}")
         yield f"{row} {column}  * {names}\n"
     if entries.size:
-        for scenario, values in enumerate(spell_rows(scenarios.values[:, entries]), 1):
-            yield f"scenario{scenario}\n{' '.join(values)}\n"
+        yield from scenario_blocks(scenarios.values[:, entries])
 
 
 def _solution(program: Program, result: Result) -> Iterator[str]:

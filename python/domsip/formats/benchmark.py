@@ -10,8 +10,9 @@ import numpy as np
 
 from domsip.formats.limits import INFINITE
 from domsip.formats.numbers import coefficient, probabilities, to_float, to_floats
-from domsip.formats.text import PathLike, TextFile, counted, quoted, read_text
+from domsip.formats.text import PathLike, TextFile, quoted, read_text
 from domsip.program import Floats
+from domsip.wording import counted
 
 _Row = tuple[int, list[str]]
 

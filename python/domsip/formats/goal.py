@@ -46,18 +46,15 @@ def with_goal(program: Program, goal: Goal, path: PathLike, notes: list[str]) ->
     notes += benchmark.notes
     values = program.outcome_sign * benchmark.values + 0.0
     program = replace(program, targets=(Target(values, benchmark.probability, goal.order or 2),))
-    if goal.expected_cost:
-        return program
-    cost, offset = first_stage_cost(program)
-    return replace(program, objective=cost, objective_offset=offset, expectation_weight=0.0)
+    return program if goal.expected_cost else with_first_stage_cost(program)
 
 
-def first_stage_cost(program: Program) -> tuple[np.ndarray, float]:
-    """The costs of the first-stage columns and the constant; their means where they are random."""
+def with_first_stage_cost(program: Program) -> Program:
+    """The objective is the first stage's costs and the constant; their means where random."""
     scenarios = program.scenarios
     cost, offset = program.cost[: program.first_columns].copy(), program.cost_offset
     own = (scenarios.slot == Slot.COST) & (scenarios.column < program.first_columns)
     cost[scenarios.column[own]] = scenarios.probability @ scenarios.values[:, own]
     for entry in np.flatnonzero(scenarios.slot == Slot.COST_OFFSET):
         offset = float(scenarios.probability @ scenarios.values[:, entry])
-    return cost, offset
+    return replace(program, objective=cost, objective_offset=offset, expectation_weight=0.0)

@@ -13,8 +13,9 @@ from domsip.errors import InputError
 from domsip.formats.limits import MAX_VALUES
 from domsip.formats.numbers import number, to_float, to_floats
 from domsip.formats.specification import Specification
-from domsip.formats.text import TextFile, counted, quoted
+from domsip.formats.text import TextFile, quoted
 from domsip.program import Floats
+from domsip.wording import counted
 
 # The look-behind comes late so that the search can skip to each `s`.
 _MARKER = re.compile(r"([sS](?<!\S.)[cC][eE]\S*)")

@@ -22,8 +22,9 @@ from domsip.formats.legacy_data import (
 from domsip.formats.legacy_dialect import Dialect
 from domsip.formats.numbers import check_probabilities, probabilities
 from domsip.formats.stages import rows_with_recourse, two_stage_program
-from domsip.formats.text import TextFile, counted, quoted
+from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools, Floats, Program, Slot
+from domsip.wording import counted
 
 _NAMES = re.compile(r"(?<!\S)names:?(?!\S)", re.IGNORECASE)
 _WORD = re.compile(r"\S+")

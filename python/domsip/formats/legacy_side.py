@@ -9,8 +9,9 @@ import numpy as np
 from domsip.formats.linear import LinearModel
 from domsip.formats.numbers import coefficient, whole_number
 from domsip.formats.source import Priorities
-from domsip.formats.text import TextFile, counted, quoted
+from domsip.formats.text import TextFile, quoted
 from domsip.program import Floats, Ints, Program
+from domsip.wording import counted
 
 _DIRECTIONS = {"UP": 1, "DN": -1}
 

@@ -15,8 +15,9 @@ from domsip.formats.legacy_data import check_title, first_scenario, read_blocks,
 from domsip.formats.legacy_dialect import Dialect
 from domsip.formats.limits import INFINITE
 from domsip.formats.numbers import probabilities, whole_number
-from domsip.formats.text import TextFile, counted, quoted
+from domsip.formats.text import TextFile, quoted
 from domsip.program import Program, Slot, Target
+from domsip.wording import counted
 
 _POSITIONS = re.compile(r"(?<!\S)pos\S*", re.IGNORECASE)
 

@@ -46,7 +46,9 @@ def vsd_files(program: Program, notes: list[str]) -> dict[str, Content]:
     files: dict[str, Content] = {
         "sip.in": _specification(program, target, len(sides), len(entries)),
         "model.mps": mps_text(_model(program, order, target)),
-        "rhs.sc": _blocks(np.column_stack([scenarios.probability, scenarios.values[:, sides]])),
+        "rhs.sc": scenario_blocks(
+            np.column_stack([scenarios.probability, scenarios.values[:, sides]])
+        ),
     }
     if entries.size:
         rows = renumbered(scenarios.row[entries], order)
@@ -128,7 +130,7 @@ def _column_names(program: Program) -> list[str]:
     return first + [name + "_02" if name.endswith("01") else name for name in second]
 
 
-def _blocks(table: np.ndarray) -> Iterator[str]:
+def scenario_blocks(table: np.ndarray) -> Iterator[str]:
     for scenario, values in enumerate(spell_rows(table), 1):
         yield f"scenario{scenario}\n{' '.join(values)}\n"
 
@@ -136,4 +138,4 @@ def _blocks(table: np.ndarray) -> Iterator[str]:
 def _matrix(rows: np.ndarray, columns: np.ndarray, table: np.ndarray) -> Iterator[str]:
     yield "position\n"
     yield from (f"{row} {column}\n" for row, column in zip(rows, columns, strict=True))
-    yield from _blocks(table)
+    yield from scenario_blocks(table)

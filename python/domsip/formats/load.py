@@ -13,9 +13,9 @@ from domsip.formats.goal import Goal
 from domsip.formats.legacy import Ask, read_legacy
 from domsip.formats.smps import SUFFIXES, find_smps, read_smps, stem_of
 from domsip.formats.source import Source
-from domsip.formats.text import PathLike, is_file, locate, read_text, unpacked_suffix
+from domsip.formats.text import PathLike, TextFile, is_file, locate, read_text, unpacked_suffix
 
-__all__ = ["Source", "load", "load_asking"]
+__all__ = ["Source", "load", "load_asking", "load_listed"]
 
 _LISTS = ("files2sip", "2sip", "files2sip.txt")
 
@@ -40,23 +40,22 @@ def load(
         return equivalent
     if files := find_smps(path):
         return read_smps(files, goal)
-    names = FileList(read_text(path))
-    source = read_legacy(names, path.parent, goal)
+    return load_listed(read_text(path), goal)
+
+
+def load_listed(file: TextFile, goal: Goal) -> Source:
+    """Reads the files that a list names, relative to its folder."""
+    names = FileList(file)
+    source = read_legacy(names, file.path.parent, goal)
     return replace(source, notes=source.notes + names.notes())
 
 
-def load_asking(
-    ask: Ask,
-    *,
-    benchmark: PathLike | None = None,
-    order: int | None = None,
-    expected_cost: bool = False,
-) -> Source:
+def load_asking(ask: Ask) -> Source:
     """Reads the files that `ask(role)` names one at a time, relative to the current folder.
 
     The roles are the keys of `legacy.ROLES`. Whatever `ask` raises comes out as itself.
     """
-    return read_legacy(ask, Path(), Goal(benchmark, order, expected_cost))
+    return read_legacy(ask, Path(), Goal())
 
 
 def _problem_in(folder: Path) -> Path:

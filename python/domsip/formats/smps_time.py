@@ -9,8 +9,9 @@ import numpy as np
 from domsip.formats.linear import ModelFile
 from domsip.formats.mps import Splitter
 from domsip.formats.stages import rows_with_recourse
-from domsip.formats.text import TextFile, counted, quoted
+from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools
+from domsip.wording import counted
 
 _Line = tuple[int, list[str]]
 

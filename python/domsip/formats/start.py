@@ -10,8 +10,9 @@ import numpy as np
 from domsip.formats.limits import INFINITE
 from domsip.formats.numbers import bound, coefficient, to_float
 from domsip.formats.source import Start
-from domsip.formats.text import PathLike, TextFile, counted, quoted, read_text
+from domsip.formats.text import PathLike, TextFile, quoted, read_text
 from domsip.program import Floats, Program
+from domsip.wording import counted
 
 _KEYWORDS = {"BEST": "BEST", "BOUND": "BOUND", "SOLUTI": "SOLUTION", "MULTIP": "MULTIPLIER"}
 

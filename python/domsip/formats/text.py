@@ -89,10 +89,6 @@ def quoted(word: str) -> str:
     return repr(word if len(word) <= 60 else word[:57] + "...")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def is_file(path: Path) -> bool:
     """False too for a name that the system rejects."""
     try:

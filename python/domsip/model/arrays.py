@@ -12,7 +12,7 @@ from domsip.program import Floats
 
 Shape = tuple[int, ...]
 
-_SUM_TOLERANCE = 1e-5  # three times 0.333333 is 1
+SUM_TOLERANCE = 1e-5  # three times 0.333333 is 1
 
 
 def as_floats(value: Any, what: str, *, finite: bool = False) -> Floats:
@@ -70,6 +70,6 @@ def as_probability(probability: Any, count: int) -> Floats:
         raise ModelError(f"there are {count} scenarios but {found} probabilities")
     if weights.min() < 0:
         raise ModelError(f"probabilities cannot be negative, but one is {weights.min():g}")
-    if abs(weights.sum() - 1) > _SUM_TOLERANCE:
+    if abs(weights.sum() - 1) > SUM_TOLERANCE:
         raise ModelError(f"the scenarios' probabilities must sum to 1, not {weights.sum():.9g}")
     return weights / float(weights.sum())

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from domsip.errors import ModelError
-from domsip.model.arrays import as_floats
+from domsip.model.arrays import SUM_TOLERANCE, as_floats
 from domsip.program import Floats, Target
-
-_SUM_TOLERANCE = 1e-5  # three times 0.333333 is 1
 
 
 class _HasOutcomes(Protocol):
@@ -32,7 +30,7 @@ class Benchmark:
     def __init__(self, values: ArrayLike, probability: ArrayLike | None = None) -> None:
         self._values = _vector(values, "a benchmark's values")
         weights = _weights(probability, len(self._values), "probabilities")
-        if probability is not None and abs(weights.sum() - 1) > _SUM_TOLERANCE:
+        if probability is not None and abs(weights.sum() - 1) > SUM_TOLERANCE:
             raise ModelError(f"a benchmark's probabilities must sum to 1, not {weights.sum():.9g}")
         self._probability: Floats = weights / weights.sum()
         self._note = ""

@@ -67,14 +67,13 @@ class FileModel:
 def _with_benchmark(
     source: Source, benchmark: Benchmark, order: int | None, expected_cost: bool
 ) -> Source:
-    from domsip.formats.goal import first_stage_cost
+    from domsip.formats.goal import with_first_stage_cost
 
     program = source.program
     if order is None:
         order = program.targets[0].order if program.targets else 2
     if not program.targets and not expected_cost:
-        cost, offset = first_stage_cost(program)
-        program = replace(program, objective=cost, objective_offset=offset, expectation_weight=0.0)
+        program = with_first_stage_cost(program)
     target = Dominance(benchmark, order)._target(program.outcome_sign)
     # Starting multipliers belong to the points of the benchmark in the files.
     return replace(source, program=replace(program, targets=(target,)), multipliers=None)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from domsip.program import Program, Slot
-from domsip.report.text import Block, counted, number, percent
+from domsip.report.text import Block, number, percent
 from domsip.solve.solution import Status
+from domsip.wording import counted
 
 if TYPE_CHECKING:
     from domsip.report.plan import Plan

@@ -36,10 +36,6 @@ def percent(share: float | None) -> str:
     return "<0.001%" if share < 1e-5 else f"{number(100 * share, 3)}%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that a name cannot steer a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
