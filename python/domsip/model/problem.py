@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from domsip.errors import InputWarning, ModelError
 from domsip.model.algebraic import AlgebraicModel
@@ -23,6 +23,9 @@ from domsip.report.result import Evaluation, Result
 from domsip.solve.dual_options import DualOptions
 from domsip.solve.options import Options
 from domsip.solve.solution import Progress, Solution, Status
+
+if TYPE_CHECKING:
+    from highspy import Highs
 
 PICKLE_FORMAT = 1
 
@@ -148,6 +151,20 @@ class Problem:
 
         for note in save(self._program(), path, format).notes:
             warnings.warn(note, InputWarning, stacklevel=2)
+
+    def to_highs(self) -> Highs:
+        """The deterministic equivalent in a new, silent `highspy.Highs`, which has not been run.
+
+        Its optimum is this problem's objective, and its first columns are the first stage.
+        """
+        from domsip.formats.equivalent import equivalent_model
+        from domsip.formats.highs import as_highs
+
+        notes: list[str] = []
+        highs = as_highs(equivalent_model(self._program()), notes)
+        for note in notes:
+            warnings.warn(note, InputWarning, stacklevel=2)
+        return highs
 
     def __repr__(self) -> str:
         try:
