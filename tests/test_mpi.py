@@ -1,5 +1,6 @@
 """Real ranks. Run as a script under mpiexec, this file plays the cases that the tests check."""
 
+import itertools
 import json
 import os
 import shutil
@@ -7,10 +8,13 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+import domsip as ds
 from report.depot import depot
 from report.plants import market_split, plants
 
@@ -32,9 +36,36 @@ def answer(result):
     return [result.status, result.objective, *result.outcomes, *result.recourse["short"]]
 
 
+# Each fails once, on the rank given, at the call given. The pieces are small, so that a failure
+# falls within a message.
+BREAKS = [
+    *(("Isend", rank, call) for rank in (0, 2) for call in (1, 2, 5, 40)),
+    *(("Recv", rank, call) for rank in (0, 1) for call in (1, 3, 40)),
+    *(("Iprobe", rank, call) for rank in (0, 1) for call in (1, 30)),
+]
+PHASES = {
+    "checksum": "domsip.solve.mpi._checksum",
+    "pickling": "domsip.solve.solution.Solution.__reduce_ex__",
+    "unpickling": "domsip.solve.solution.Solution.__setstate__",
+    "result": "domsip.model.problem.Result",
+}
+
+
+def faulty(comm, method, rank, fails):
+    """The communicator, in which a method raises on one rank when `fails(number of the call)`."""
+    calls = itertools.count(1)
+
+    def call(self, *arguments):
+        if self.rank == rank and fails(next(calls)):
+            raise OSError("the network is down")
+        return getattr(type(comm), method)(self, *arguments)
+
+    return type("Faulty", (type(comm),), {method: call})(comm)
+
+
 def cases(comm, patch):
     """Each case runs on what the earlier ones left behind, so a stray message would show."""
-    from domsip.solve import mpi
+    from domsip.solve import mpi, ranks
 
     def fail(*_):
         raise KeyError("mine")
@@ -61,6 +92,45 @@ def cases(comm, patch):
         depot().solve(comm=comm, callback=lambda _: naps and time.sleep(naps.pop()))
         return (time.process_time() - cpu) / (time.perf_counter() - wall)
 
+    def broken_message(method, rank, call):
+        patch.setattr(ranks, "PIECE_BYTES", 16)
+        return plants().solve(comm=faulty(comm, method, rank, lambda number: number == call))
+
+    def broken_phase(name):
+        problem = plants()
+        if comm.rank == (name != "pickling"):
+            patch.setattr(PHASES[name], fail, raising=name != "unpickling")
+        return problem.solve(comm=comm)
+
+    def in_pieces():
+        def short(method):
+            def call(self, piece, *rest):
+                assert len(piece) <= 50
+                return method(self, piece, *rest)
+
+            return call
+
+        patch.setattr(ranks, "PIECE_BYTES", 50)
+        methods = {name: short(getattr(type(comm), name)) for name in ("Isend", "Bcast")}
+        return answer(plants().solve(comm=type("Narrow", (type(comm),), methods)(comm)))
+
+    def unknown_error():
+        class Local(Exception):
+            pass
+
+        def callback(_):
+            raise Local("mine")
+
+        with pytest.raises((Local, ds.SolverError), match="mine"):
+            plants().solve(comm=comm, callback=callback)
+        return "raised"
+
+    for case in BREAKS:
+        yield str(case), partial(broken_message, *case)
+    for name in PHASES:
+        yield name, partial(broken_phase, name)
+    yield "in pieces", in_pieces
+    yield "an error that no pickle holds", unknown_error
     yield "callback raises", lambda: plants().solve(comm=comm, callback=fail)
     yield "server raises", broken_server
     yield "mistake on one rank", lambda: plants().solve(comm=comm, gap=-(comm.rank == 1))
@@ -97,6 +167,14 @@ def play():
         print(json.dumps(seen))
 
 
+def play_mute(method, rank):
+    from mpi4py import MPI
+
+    with suppress(OSError):
+        depot().solve(comm=faulty(MPI.COMM_WORLD, method, int(rank), lambda _: True))
+    print("went on")
+
+
 def mpiexec(*arguments, cwd=None):
     pytest.importorskip("mpi4py")
     if MPIEXEC is None:
@@ -124,6 +202,17 @@ def test_every_rank_gets_the_answer_of_one_process(seen, name):
     assert seen[name] == [pytest.approx(alone)] * RANKS
 
 
+def test_long_messages_go_in_pieces(seen):
+    assert seen["in pieces"] == [pytest.approx(answer(plants().solve()))] * RANKS
+
+
+@pytest.mark.parametrize(("method", "rank"), [("Isend", 1), ("Bcast", 0)])
+def test_a_rank_that_cannot_even_tell_the_others_ends_the_job(method, rank):
+    done = mpiexec("-n", 2, sys.executable, __file__, method, rank)
+    assert done.returncode != 0 and "went on" not in done.stdout
+    assert "TIMED OUT" not in done.stdout + done.stderr
+
+
 def test_communicators_solve_apart(seen):
     assert seen["split"] == [pytest.approx(answer(plants(seed=s).solve())) for s in (0, 0, 1)]
 
@@ -131,6 +220,9 @@ def test_communicators_solve_apart(seen):
 @pytest.mark.parametrize(
     ("name", "outcome"),
     [
+        *((str(case), "OSError: the network is down") for case in BREAKS),
+        *((name, "KeyError: 'mine'") for name in PHASES),
+        ("an error that no pickle holds", "raised"),
         ("callback raises", "KeyError: 'mine'"),
         ("server raises", "KeyError: 'mine'"),
         ("mistake on one rank", "ModelError: gap must be"),
@@ -169,4 +261,4 @@ def test_a_file_missing_on_one_rank_ends_the_command(tmp_path):
 
 
 if __name__ == "__main__":
-    play()
+    play_mute(*sys.argv[1:]) if sys.argv[1:] else play()

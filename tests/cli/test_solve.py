@@ -1,5 +1,7 @@
+import errno
 import json
 import re
+import signal
 from pathlib import Path
 
 import pytest
@@ -127,3 +129,32 @@ def test_a_failure_keeps_the_earlier_result(run, monkeypatch, error, code, trace
     found, _, err = run("solve depot --json r.json")
     assert (found, "Traceback" in err) == (code, traceback)
     assert Path("r.json").read_text() == "earlier"
+
+
+def full_disk(*_):
+    raise OSError(errno.ENOSPC, "No space left")
+
+
+@pytest.mark.parametrize("step", ["__enter__", "update", "__exit__", "summary"])
+def test_a_screen_that_fails_does_not_cost_the_result(run, monkeypatch, step):
+    monkeypatch.setattr(solve.Console, step, full_disk)
+    code, _, err = run("solve depot --json r.json")
+    assert (code, json.loads(Path("r.json").read_text())["status"]) == (1, "optimal")
+    assert "the screen failed" in err
+
+
+def test_a_result_that_cannot_be_written_is_printed(run, monkeypatch):
+    monkeypatch.setattr(solve, "write_atomically", full_disk)
+    code, out, _ = run("solve depot --json r.json --quiet")
+    assert (code, json.loads(out)["objective"]) == (1, 10)
+
+
+def test_ctrl_c_just_after_the_search_keeps_the_result(run, monkeypatch):
+    solve_program = solve.solve_program
+    monkeypatch.setattr(
+        solve,
+        "solve_program",
+        lambda *given: (solve_program(*given), signal.raise_signal(signal.SIGINT))[0],
+    )
+    assert run("solve depot --json r.json")[0] == 130
+    assert json.loads(Path("r.json").read_text())["objective"] == 10

@@ -6,18 +6,15 @@ import argparse
 import runpy
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from domsip.cli import legacy_files
 from domsip.cli.exits import INTERRUPTED, exit_code
-from domsip.cli.legacy_log import Log
-from domsip.cli.legacy_more import MoreOut
-from domsip.cli.legacy_subproblem import write_subproblems
-from domsip.cli.legacy_tree import TreePicture
+from domsip.cli.legacy_reports import Reports
+from domsip.cli.outputs import Outputs
 from domsip.errors import InputError, ModelError
 from domsip.formats.file_list import names_in_line
 from domsip.formats.goal import Goal
@@ -27,15 +24,16 @@ from domsip.formats.text import TextFile, decode, is_file, locate, quoted
 from domsip.program import Floats
 from domsip.report.layout import column_layout
 from domsip.report.result import Result
-from domsip.solve.dual_options import Heuristic
-from domsip.solve.node_event import NodeEvent
+from domsip.solve.dual_options import Heuristic, candidates_of
+from domsip.solve.file_limits import limit_origins, with_limit_note
+from domsip.solve.interrupts import Interrupt, heeded_interrupts, held_interrupts
+from domsip.solve.options import Options
 from domsip.solve.run import solve_program
 from domsip.solve.settings import OWN_HEURISTIC, inapplicable, options_from
 from domsip.solve.solution import Status
 
 _INPUT = Path("standard input")
 _LONGEST_LIST = 1 << 20  # bytes
-_SUBPROBLEM_FILES = 9  # OUTFILES
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -65,47 +63,31 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    heuristic = None if arguments.heuristic is None else _load_heuristic(arguments.heuristic)
-    source = _read_source()
-    program, specification = source.program, source.specification
+    with held_interrupts() as stop, ExitStack() as stack:
+        outputs = Outputs()
+        with heeded_interrupts():
+            heuristic = None
+            if arguments.heuristic is not None:
+                heuristic = _stopping_the_run(_load_heuristic(arguments.heuristic), stop, outputs)
+            source = _read_source()
+            program, options = source.program, _options(source, arguments.method, heuristic)
+            unused = inapplicable(source, options.method, as_ddsip=True, heuristic=heuristic)
+            reports = Reports(source, outputs, stack)
+            reports.begin(options.method, [*source.notes, *unused])
+        solution = solve_program(program, options, lambda _: stop.requested, on_node=reports.add)
+        origins = limit_origins(source.specification, as_ddsip=True)
+        solution = with_limit_note(solution, options, origins, "ddsip.vSD")
+        reports.end(Result(program, solution, column_layout(program)))
+    outputs.finish()
+    return INTERRUPTED if stop.requested or solution.status == Status.INTERRUPTED else 0
+
+
+def _options(source: Source, method: str, heuristic: Heuristic | None) -> Options:
+    specification = source.specification
     assert specification is not None
     if heuristic and OWN_HEURISTIC not in specification.heuristic:
         raise specification.error("HEURISTIC", "--heuristic is given, but HEURISTIC is not 99")
-    options = options_from(source, as_ddsip=True, heuristic=heuristic)
-    options = replace(options, method=arguments.method)
-    unused = inapplicable(source, options.method, as_ddsip=True, heuristic=heuristic)
-
-    legacy_files.prepare_folders(source)
-    with ExitStack() as stack:
-        log = Log(stack.enter_context(legacy_files.open_log("sip.out")), program, specification)
-        log.begin(source, options.method)
-        log.warn([*source.notes, *unused])
-        log.warn(legacy_files.write_input(source, specification))
-        more = None
-        if specification.outlevel:
-            stream = stack.enter_context(legacy_files.open_log("more.out"))
-            more = MoreOut(stream, program, specification.outlevel)
-        picture = TreePicture(program, specification.vis)
-
-        def on_node(event: NodeEvent) -> None:
-            log.add(event)
-            picture.add(event)
-            if more:
-                more.add(event)
-            if specification.outfiles >= _SUBPROBLEM_FILES:
-                write_subproblems(program, event)
-
-        solution = solve_program(program, options, on_node=on_node)
-        result = Result(program, solution, column_layout(program))
-        try:
-            legacy_files.write_solution(program, result)
-        finally:
-            log.end(result)
-        if more:
-            more.end(result)
-        log.warn(legacy_files.write_test(program, specification, result))
-        log.warn(picture.end(result))
-    return INTERRUPTED if result.status == Status.INTERRUPTED else 0
+    return replace(options_from(source, as_ddsip=True, heuristic=heuristic), method=method)
 
 
 def _read_source() -> Source:
@@ -151,3 +133,20 @@ def _load_heuristic(place: str) -> Heuristic:
         return answer
 
     return heuristic
+
+
+def _stopping_the_run(heuristic: Heuristic, stop: Interrupt, outputs: Outputs) -> Heuristic:
+    """An error or Ctrl-C in the user's function ends the run, whose results are then written."""
+
+    def guarded(*arguments: Floats) -> Floats | None:
+        if stop.requested:
+            return None
+        try:
+            with suppress(KeyboardInterrupt), heeded_interrupts():  # it may never return
+                return candidates_of(heuristic, *arguments)
+        except (InputError, ModelError) as error:
+            outputs.failures["--heuristic"] = error
+            stop.requested = True
+        return None
+
+    return guarded

@@ -72,7 +72,7 @@ def write_test(program: Program, specification: Specification, result: Result) -
 
 
 def write_solution(program: Program, result: Result) -> None:
-    write_atomically(SIPOUT / "solution.out", _solution(program, result))
+    write_atomically(SIPOUT / "solution.out", solution_text(program, result))
 
 
 def _equivalent(program: Program, name: str, fixed: Floats | None = None) -> list[str]:
@@ -111,7 +111,7 @@ def _matrix_entries(program: Program) -> Iterator[str]:
         yield from scenario_blocks(scenarios.values[:, entries])
 
 
-def _solution(program: Program, result: Result) -> Iterator[str]:
+def solution_text(program: Program, result: Result) -> Iterator[str]:
     yield f"* {STAMP}\nResult      {result.status}\n"
     if result.objective is not None:
         yield f"Best Value  {result.objective:.12g}\n"

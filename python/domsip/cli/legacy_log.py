@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from domsip.cli.exits import warn
+from domsip.cli.outputs import Outputs
 from domsip.formats.source import Source
 from domsip.formats.specification import KEYWORDS, Specification
 from domsip.program import Program
@@ -53,8 +54,12 @@ def strategy(event: NodeEvent) -> str:
 
 
 class Log:
-    def __init__(self, file: TextIO, program: Program, specification: Specification) -> None:
-        self._file, self._specification = file, specification
+    """The screen and the file each go on if the other fails."""
+
+    def __init__(
+        self, file: TextIO, program: Program, specification: Specification, outputs: Outputs
+    ) -> None:
+        self._file, self._specification, self._outputs = file, specification, outputs
         self._sign = program.objective_sign
         self._method = "dual"
         self._last: NodeEvent | None = None
@@ -75,7 +80,8 @@ class Log:
 
     def warn(self, notes: Iterable[str]) -> None:
         for note in notes:
-            warn([note])
+            with self._outputs.writing("standard error"):
+                warn([note])
             self._keep(f"Warning: {printable(note)}")
 
     def add(self, event: NodeEvent) -> None:
@@ -119,6 +125,10 @@ class Log:
         if remarks := [*result.notes, *self._advice(result)]:
             self._say("\n".join(["", *map(printable, remarks)]))
 
+    def show_instead(self, lines: Iterable[str]) -> None:
+        """The text of a file that could not be written."""
+        self._say("\n" + "".join(lines))
+
     def _status(self, result: Result) -> int:
         if result.status in _LIMITS:
             return _LIMITS[result.status]
@@ -138,8 +148,6 @@ class Log:
         if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
             return []
         advice = ["The gap is still open."]
-        if result.status == Status.NODE_LIMIT and "NODELIM" not in self._specification.given:
-            advice.append("NODELIM is 1 unless the specification file sets it.")
         if self._method == "dual":
             advice.append("`ddsip.vSD --method auto` is usually much faster on the same files.")
         return advice
@@ -176,10 +184,12 @@ class Log:
 
     def _say(self, text: str) -> None:
         self._keep(text)
-        print(encodable(text, sys.stdout), flush=True)
+        with self._outputs.writing("the screen"):
+            print(encodable(text, sys.stdout), flush=True)
 
     def _keep(self, text: str) -> None:
-        print(text, file=self._file, flush=True)
+        with self._outputs.writing("sip.out"):
+            print(text, file=self._file, flush=True)
 
 
 def _aligned(cells: Iterable[object]) -> str:

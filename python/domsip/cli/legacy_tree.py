@@ -25,7 +25,7 @@ class TreePicture:
 
     def __init__(self, program: Program, vis: int) -> None:
         self._program, self._vis = program, vis
-        self._nodes: dict[int, tuple[str, str]] = {}  # label and colour
+        self._nodes: dict[int, tuple[str, str | None]] = {}  # label, and colour unless still open
         self._origins: dict[int, tuple[int, str]] = {}  # the parent, and the range it gave
         self._left_out = 0
         self._best: int | None = None
@@ -65,11 +65,13 @@ class TreePicture:
             return [f"{trouble}, so the tree is in {SIPOUT / 'bbtree.dot'} and not in bbtree.pdf"]
         return []
 
-    def _look(self, event: NodeEvent) -> tuple[str, str]:
+    def _look(self, event: NodeEvent) -> tuple[str, str | None]:
         bound = table_value(self._program.objective_sign * event.bound)
         label = "infeasible" if event.fate == "infeasible" else bound
         if event.fate in ("cutoff", "infeasible", "given_up", "solved"):
             return label, "red"
+        if event.fate == "stopped":
+            return label, None
         verdicts = {each.verdict for each in event.candidates}
         return label, "yellow" if verdicts == {"multiple"} else "white"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import gc
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -91,9 +92,12 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--gap", metavar="G", type=_setting("gap", float), help="relative gap (default: 1e-4)")
     add(
-        "--time-limit", metavar="S", type=_setting("time_limit", float), help="seconds of wall time"
+        "--time-limit",
+        metavar="S",
+        type=_setting("time_limit", float),
+        help="seconds of wall time, or inf",
     )
-    add("--node-limit", metavar="N", type=_setting("node_limit", int), help="nodes of the tree")
+    add("--node-limit", metavar="N", type=_node_limit, help="nodes of the tree, or inf")
     add("--threads", metavar="N", type=_setting("threads", int), help="default: every core")
     add(
         "--no-polish",
@@ -127,6 +131,10 @@ def _setting(name: str, kind: Callable[[str], Any]) -> Callable[[str], Any]:
         return value
 
     return read
+
+
+def _node_limit(text: str) -> Any:
+    return math.inf if text.lower() in ("inf", "infinity") else _setting("node_limit", int)(text)
 
 
 class _Version(argparse.Action):

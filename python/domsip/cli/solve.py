@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import time
 from argparse import Namespace
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,21 +15,26 @@ from typing import TYPE_CHECKING
 
 from domsip.cli.exits import INTERRUPTED, exit_code, warn
 from domsip.cli.files import input_files, read_source
+from domsip.cli.outputs import Outputs
 from domsip.errors import InputError
 from domsip.formats.atomic import check_spared, check_writable, write_atomically
 from domsip.formats.source import Source
 from domsip.report.console import Console
 from domsip.report.layout import column_layout
 from domsip.report.result import Result
+from domsip.solve.file_limits import limit_origins, with_limit_note
+from domsip.solve.interrupts import heeded_interrupts, held_interrupts
 from domsip.solve.options import Options
+from domsip.solve.ranks import together
 from domsip.solve.run import solve_program
 from domsip.solve.settings import inapplicable, options_from
-from domsip.solve.solution import Status
+from domsip.solve.solution import Progress, Status
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
 _SETTINGS = ("method", "gap", "time_limit", "node_limit", "threads")
+_SCREEN, _JSON = "the screen", "--json"
 
 
 def solve(arguments: Namespace) -> int:
@@ -44,39 +50,44 @@ def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
     """Every rank reads and solves. Only rank 0 prints and writes."""
     started = time.monotonic()
     leads = comm is None or comm.rank == 0
-    console = None
-    with ExitStack() as stack:
-        with _together(comm):
-            outputs = _checked_outputs(arguments) if leads else []
+    console, outputs = None, Outputs()
+
+    def watch(progress: Progress) -> bool:
+        if console is not None and not outputs.failures:
+            with outputs.writing(_SCREEN):
+                console.update(progress)
+        unseen = bool(outputs.failures) and arguments.json is None and arguments.plot is None
+        return stop.requested or unseen
+
+    with held_interrupts() as stop, ExitStack() as stack:
+        with together(comm), heeded_interrupts():
+            files = _checked_outputs(arguments) if leads else []
             source = read_source(arguments)
             program, options = source.program, _options(arguments, source, started)
-            check_spared(map(Path, outputs), input_files(arguments, source))
+            check_spared(map(Path, files), input_files(arguments, source))
             if leads:
                 warn([*source.notes, *inapplicable(source, options.method)])
             if leads and not arguments.quiet:
                 stream = sys.stderr if arguments.json == "-" else sys.stdout
-                console = stack.enter_context(Console(program, options, stream))
+                with outputs.writing(_SCREEN):
+                    console = stack.enter_context(Console(program, options, stream))
 
-        callback = console.update if console else None
         if comm is None:
-            solution = solve_program(program, options, callback)
+            solution = solve_program(program, options, watch)
         else:
             from domsip.solve.mpi import solve_on_ranks
 
-            solution = solve_on_ranks(program, options, comm, callback)
+            solution = solve_on_ranks(program, options, comm, watch)
 
-    with _together(comm):
-        if leads:
-            _report(Result(program, solution, column_layout(program)), arguments, console)
-    return INTERRUPTED if solution.status == Status.INTERRUPTED else 0
-
-
-def _together(comm: Intracomm | None) -> AbstractContextManager[None]:
-    if comm is None:
-        return nullcontext()
-    from domsip.solve.mpi import together
-
-    return together(comm)
+        with together(comm):
+            with outputs.writing(_SCREEN):
+                stack.close()
+            if leads:
+                origins = limit_origins(source.specification)
+                solution = with_limit_note(solution, options, origins, "domsip", vars(arguments))
+                result = Result(program, solution, column_layout(program))
+                _report(result, arguments, console, outputs)
+    return INTERRUPTED if solution.status == Status.INTERRUPTED or stop.requested else 0
 
 
 def _checked_outputs(arguments: Namespace) -> list[str]:
@@ -96,6 +107,7 @@ def _checked_outputs(arguments: Namespace) -> list[str]:
 
 def _options(arguments: Namespace, source: Source, started: float) -> Options:
     flags = {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+    flags |= {name: None for name in ("time_limit", "node_limit") if flags.get(name) == math.inf}
     if arguments.start is not None:
         from domsip.formats.start import read_decision
 
@@ -107,19 +119,25 @@ def _options(arguments: Namespace, source: Source, started: float) -> Options:
     return replace(options, time_limit=max(0.0, options.time_limit - time.monotonic() + started))
 
 
-def _report(result: Result, arguments: Namespace, console: Console | None) -> None:
+def _report(
+    result: Result, arguments: Namespace, console: Console | None, outputs: Outputs
+) -> None:
     """The JSON comes first, since explaining and drawing take time and may be interrupted."""
-    try:
-        if arguments.json == "-":
-            print(result.to_json(), flush=True)
-        elif arguments.json is not None:
+    if arguments.json not in (None, "-"):
+        with outputs.writing(_JSON):
             write_atomically(arguments.json, result.to_json() + "\n")
-    finally:
-        if console is None:
-            warn(result.notes)
-        else:
-            console.summary(result)
-    if console is not None and console.interrupted:
-        raise KeyboardInterrupt
-    if arguments.plot is not None:
-        result.plot(arguments.plot)
+    if arguments.json == "-" or _JSON in outputs.failures:
+        with outputs.writing("standard output"):
+            print(result.to_json(), flush=True)
+    with heeded_interrupts():
+        with outputs.writing(_SCREEN):
+            if console is None:
+                warn(result.notes)
+            else:
+                console.summary(result)
+        if console is not None and console.interrupted:
+            raise KeyboardInterrupt
+        if arguments.plot is not None:
+            with outputs.writing("--plot"):
+                result.plot(arguments.plot)
+    outputs.finish()

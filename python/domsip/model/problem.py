@@ -6,8 +6,9 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from domsip.errors import InputWarning, ModelError
@@ -21,7 +22,10 @@ from domsip.program import Program
 from domsip.report.console import Console
 from domsip.report.result import Evaluation, Result
 from domsip.solve.dual_options import DualOptions
+from domsip.solve.file_limits import with_limit_note
+from domsip.solve.interrupts import heeded_interrupts
 from domsip.solve.options import Options
+from domsip.solve.ranks import in_step, together
 from domsip.solve.solution import Progress, Solution, Status
 
 if TYPE_CHECKING:
@@ -32,6 +36,8 @@ PICKLE_FORMAT = 1
 
 class Problem:
     """Optimise the first stage so that the outcome of both stages dominates every benchmark."""
+
+    _limit_origins: Mapping[str, str] = MappingProxyType({})  # `read` sets them
 
     def __init__(
         self,
@@ -100,9 +106,9 @@ class Problem:
         default: method "auto", a relative gap of 1e-4, no limits and all cores. `callback` is
         given a `Progress` from time to time, and ends the run by returning True.
         """
-        self._forget()
-        with ExitStack() as stack:
-            with _together(comm):
+        with in_step(comm), ExitStack() as stack:
+            with together(comm), heeded_interrupts():
+                self._forget()
                 if callback is not None and not callable(callback):
                     raise ModelError(f"callback must be a function, not {type(callback).__name__}")
                 lowered = self._lower()
@@ -122,15 +128,15 @@ class Problem:
                 console = Console(lowered.program, options) if verbose and leads else None
                 if console is not None:
                     callback = _both(stack.enter_context(console).update, callback)
-            solution = lowered.without_slack(_run(lowered.program, options, comm, callback))
-        result = Result(lowered.program, solution, lowered.layout)
-        self._status, self._value = result.status, result.objective
-        for variable, value in lowered.values(solution):
-            self._model.store(variable, value)
-        for average in lowered.averages:
-            average.probability = lowered.program.scenarios.probability
-        if console is not None:
-            console.summary(result)
+            solution = _run(lowered.program, options, comm, callback)
+            with together(comm):
+                stack.close()
+                limits = {"time_limit": time_limit, "node_limit": node_limit}
+                solution = with_limit_note(solution, options, self._limit_origins, "python", limits)
+                result = self._keep(lowered, lowered.without_slack(solution))
+                if console is not None:
+                    with heeded_interrupts():
+                        console.summary(result)
         return result
 
     def evaluate(self, decision: Any, *, threads: int | None = None) -> Evaluation:
@@ -206,6 +212,15 @@ class Problem:
             raise ModelError(f"dual= is for method='dual', but the method is {options.method!r}")
         return options
 
+    def _keep(self, lowered: Lowered, solution: Solution) -> Result:
+        result = Result(lowered.program, solution, lowered.layout)
+        self._status, self._value = result.status, result.objective
+        for variable, value in lowered.values(solution):
+            self._model.store(variable, value)
+        for average in lowered.averages:
+            average.probability = lowered.program.scenarios.probability
+        return result
+
     def _forget(self) -> None:
         self._status = self._value = None
         for variable in self._model.variables:
@@ -222,15 +237,6 @@ def _run(
     from domsip.solve.mpi import solve_on_ranks
 
     return solve_on_ranks(program, options, comm, callback)
-
-
-def _together(comm: Any) -> AbstractContextManager[None]:
-    """A mistake on one rank must not leave the others waiting."""
-    if not hasattr(comm, "Ibarrier"):
-        return nullcontext()
-    from domsip.solve.mpi import together
-
-    return together(comm)
 
 
 def _both(

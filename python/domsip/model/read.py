@@ -15,6 +15,7 @@ from domsip.model.lowering.lowered import Lowered, Seat
 from domsip.model.problem import Problem
 from domsip.program import Floats, Program
 from domsip.report.layout import column_layout
+from domsip.solve.file_limits import limit_origins
 from domsip.solve.options import METHODS
 
 if TYPE_CHECKING:
@@ -44,7 +45,9 @@ def read(
     for note in source.notes:
         warnings.warn(note, InputWarning, stacklevel=2)
     unused = {method: inapplicable(source, method) for method in METHODS}
-    return Problem._of(FileModel(source.program), options_from(source), unused)
+    problem = Problem._of(FileModel(source.program), options_from(source), unused)
+    problem._limit_origins = limit_origins(source.specification)
+    return problem
 
 
 class FileModel:

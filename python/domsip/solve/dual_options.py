@@ -137,11 +137,12 @@ class DualOptions:
             values = getattr(self, name)
             if values is not None and len(values) != wanted:
                 raise ModelError(f"{name} needs one value a {what}: {wanted}, not {len(values)}")
-        checked = [h if isinstance(h, str) else partial(_candidates, h) for h in self.heuristics]
+        checked = [h if isinstance(h, str) else partial(candidates_of, h) for h in self.heuristics]
         return replace(self, heuristic=checked)
 
 
-def _candidates(heuristic: Heuristic, copies: Floats, probability: Floats) -> Floats:
+def candidates_of(heuristic: Heuristic, copies: Floats, probability: Floats) -> Floats:
+    """The heuristic's answer as checked rows."""
     answer, width = heuristic(copies, probability), copies.shape[1]
     refusal = f"a heuristic must return None, or one or several rows of {width} finite numbers"
     try:

@@ -62,4 +62,6 @@ class NodeEvent:
     def from_core(cls, fields: dict[str, Any]) -> NodeEvent:
         fields["candidates"] = [Candidate(*each) for each in fields["candidates"]]
         fields["dual"] = fields["dual"] and DualEvent(**fields["dual"])
+        if fields["fate"] == "stopped":
+            fields["children"] = []  # the core puts the node itself back, under a new number
         return cls(**fields)
