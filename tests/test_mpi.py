@@ -260,5 +260,12 @@ def test_a_file_missing_on_one_rank_ends_the_command(tmp_path):
     assert not (tmp_path / "r.json").exists()
 
 
+def test_a_bad_flag_on_one_rank_ends_the_command(tmp_path):
+    depot().write(tmp_path)
+    rank = ["-n", 1, sys.executable, "-m", "domsip", "solve", tmp_path, "--mpi"]
+    done = mpiexec(*rank, ":", *rank, "--threads", "none")
+    assert (done.returncode, done.stderr.count("--threads: must be")) == (2, 1)
+
+
 if __name__ == "__main__":
     play_mute(*sys.argv[1:]) if sys.argv[1:] else play()

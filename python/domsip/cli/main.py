@@ -7,10 +7,11 @@ import gc
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from domsip.cli.exits import exit_code
+from domsip.errors import ModelError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,12 +19,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    with _starting():
+    with _ending_other_ranks(sys.argv if argv is None else argv), _starting():
         arguments = _parser().parse_args(argv)
         from domsip.cli.files import check, convert
         from domsip.cli.solve import solve
 
     return {"solve": solve, "check": check, "convert": convert}[arguments.command](arguments)
+
+
+@contextmanager
+def _ending_other_ranks(words: Sequence[str]) -> Iterator[None]:
+    """A rank that left before MPI has begun would have the others wait for it for ever."""
+    try:
+        yield
+    except BaseException as error:
+        asked_for_help = isinstance(error, SystemExit) and not error.code
+        if "--mpi" in words and not asked_for_help:
+            from domsip.solve.ranks import together
+
+            with suppress(ModelError):  # there is no MPI
+                from domsip.solve.mpi import world
+
+                with together(world()):
+                    raise
+        raise
 
 
 @contextmanager

@@ -40,10 +40,11 @@ _SCREEN, _JSON = "the screen", "--json"
 def solve(arguments: Namespace) -> int:
     if not arguments.mpi:
         return _solve(arguments, None)
-    from domsip.solve.mpi import world
+    with held_interrupts():  # the ranks wait for each other as MPI begins
+        from domsip.solve.mpi import world
 
-    comm = world()
-    return exit_code(partial(_solve, arguments, comm), speak=comm.rank == 0)
+        comm = world()
+        return exit_code(partial(_solve, arguments, comm), speak=comm.rank == 0)
 
 
 def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
