@@ -17,6 +17,7 @@ __all__ = [
     "Maximize",
     "Minimize",
     "ModelError",
+    "ModelWarning",
     "Parameter",
     "Problem",
     "Progress",
@@ -44,7 +45,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from domsip.errors import InputError, InputWarning, ModelError, SolverError
+    from domsip.errors import InputError, InputWarning, ModelError, ModelWarning, SolverError
     from domsip.model.atoms import (
         abs,
         cumsum,

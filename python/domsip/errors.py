@@ -1,4 +1,4 @@
-"""The errors and the warning that domsip raises."""
+"""The errors and the warnings that domsip raises."""
 
 from __future__ import annotations
 
@@ -25,6 +25,10 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The solver could not go on. Nothing was proved."""
+
+
+class ModelWarning(UserWarning):
+    """A model that runs, but may not say what was meant."""
 
 
 class InputWarning(UserWarning):

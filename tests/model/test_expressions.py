@@ -102,6 +102,7 @@ class Builder:
         return choices[rng.integers(len(choices))]
 
 
+@pytest.mark.filterwarnings("ignore:shapes .* broadcast")  # a vector may be drawn against a column
 @pytest.mark.parametrize("batch", range(6))
 def test_random_expressions_evaluate_as_numpy_does(batch):
     for seed in range(100 * batch, 100 * batch + 100):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from domsip.model import nodes
 from domsip.model.arrays import as_probability
 from domsip.model.convexity import require_convex
 from domsip.model.goals import Dominance, Objective
+from domsip.model.labels import meet_scenarios
 from domsip.model.leaves import Variable
 from domsip.model.lowering.assemble import assemble
 from domsip.model.lowering.bounds import absorb_bounds
@@ -45,13 +47,20 @@ class AlgebraicModel:
         self._outcome_sign = _outcome_sign([first, *self._scenarios])
         _check_expectation(objective._expected, self._scenarios)
         self._columns = assign_columns(objective, first, self._scenarios)
+        axes = [stage._scenario_axis for stage in (*self._scenarios, first)]
+        meet_scenarios([*axes, objective.expr._labels.scenarios])
 
-        roots = [root for stage in (first, *self._scenarios) for root in stage._roots()]
-        found = nodes.walk([*(v._terms for v in first.variables), objective.expr._terms, *roots])
+        found = self._nodes
         self.variables = [node.variable for node in found if isinstance(node, nodes.Decision)]
         self.changeable = any(isinstance(node, nodes.Setting) for node in found)
         self._averages = [n for n in found if isinstance(n, nodes.Mean | nodes.Expectation)]
         self._maxima = [node for node in found if isinstance(node, nodes.Maximum)]
+
+    @cached_property
+    def _nodes(self) -> list[nodes.Node]:
+        roots = [root for stage in (self._first, *self._scenarios) for root in stage._roots()]
+        decided = [variable._terms for variable in self._first.variables]
+        return nodes.walk([*decided, self._objective.expr._terms, *roots])
 
     def store(self, variable: Variable, value: Floats | None) -> None:
         variable._store(value)
@@ -76,7 +85,8 @@ class AlgebraicModel:
             objective_sign=self._objective._sign,
             outcome_sign=self._outcome_sign,
         )
-        return Lowered(program, seats, self._columns.first, self._averages)
+        weighted = [*self._averages, *nodes.origins(self._nodes)]
+        return Lowered(program, seats, self._columns.first, weighted)
 
     def _check_convexity(self, values: Values) -> None:
         """Again, as the signs of parameters and means are only now known for certain."""

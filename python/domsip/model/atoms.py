@@ -16,6 +16,7 @@ from domsip.model.expression import (
     Expression,
     as_expression,
     as_scalar,
+    broadcast,
     holds_expressions,
     join,
     largest,
@@ -60,7 +61,7 @@ def cumsum(expr: Any, axis: int | None = 0) -> Expression:
     if len(lines) <= _WRITTEN_OUT or not stride or not plain:
         total, part = np.tril_indices(len(lines))
         terms = terms.take(lines[part].ravel()).move(lines[total].ravel(), terms.size)
-        return Expression(terms, expression.shape)
+        return Expression(terms, expression.shape, expression._labels)
     steps = terms.take(lines.ravel())
     if steps.is_data():
         sums = derive(partial(nodes.RunningSum.add_up, stride=stride), [steps], "cumsum")
@@ -70,7 +71,7 @@ def cumsum(expr: Any, axis: int | None = 0) -> Expression:
                 size=steps.size, parts=(steps,), scenarios=steps.scenarios, stride=stride
             )
         )
-    return Expression(sums.move(lines.ravel(), terms.size), expression.shape)
+    return Expression(sums.move(lines.ravel(), terms.size), expression.shape, expression._labels)
 
 
 def diff(x: Any, k: int = 1, axis: int = 0) -> Expression:
@@ -120,8 +121,9 @@ def minimum(arg1: Any, arg2: Any, *args: Any) -> Expression:
 def expectation(expr: Any) -> Expression:
     """The mean over the scenarios of the problem.
 
-    Of data it is a constant. With variables it is a scalar for the objective; for a list of
-    `Scenario`s it may be given as a list too, with one expression for each.
+    Of data it is a constant. With variables it may stand in the objective; for a list of
+    `Scenario`s it may be given as a list too, with one expression for each. Any expectation has a
+    `.value` once its variables or data have been part of a solve.
     """
     if isinstance(expr, Iterator):
         expr = list(expr)
@@ -129,11 +131,16 @@ def expectation(expr: Any) -> Expression:
         expression = as_expression(expr)
         if expression._terms.is_data():
             mean = nodes.Mean(size=expression.size, parts=(expression._terms,))
-            return Expression(Terms.of(mean), expression.shape)
+            return Expression(Terms.of(mean), expression.shape, expression._labels)
         expr = [expression]
-    parts = tuple(as_scalar(item, "an expectation's argument")._terms for item in expr)
-    if not parts:
+    if not expr:
         raise ModelError("expectation takes one expression, or a list of one for each Scenario")
-    if any(isinstance(node, nodes.Expectation) for part in parts for node in part.unknowns()):
-        raise ModelError("expectations of variables cannot be nested")
-    return Expression(Terms.of(nodes.Expectation(size=1, parts=parts)), ())
+    what = "an expectation's argument"
+    items = [as_scalar(item, what) if item.size == 1 else item for item in map(as_expression, expr)]
+    shapes = sorted({item.shape for item in items} - {()})
+    if len(shapes) > 1:
+        raise ModelError(f"an expectation lists shapes {shapes[0]} and {shapes[1]}: give it one")
+    parts, shape, labels = broadcast("average", *items)
+    node = nodes.Expectation(size=parts[0].size, parts=tuple(parts))
+    node.over_expectation = nodes.hold_expectation(parts)
+    return Expression(Terms.of(node), shape, labels)

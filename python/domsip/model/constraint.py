@@ -11,6 +11,7 @@ import numpy as np
 from domsip.errors import ModelError
 from domsip.model import nodes
 from domsip.model.convexity import require_convex
+from domsip.model.labels import Axis
 from domsip.model.terms import Terms
 from domsip.model.values import Values
 
@@ -24,12 +25,20 @@ class Sense(Enum):
 class Constraint:
     """`a <= b`, `a >= b` or `a == b`, entry by entry."""
 
-    def __init__(self, difference: Terms, sense: Sense, shape: tuple[int, ...]) -> None:
+    _scenario_axis: Axis | None = None  # for pickles that have none
+
+    def __init__(
+        self,
+        difference: Terms,
+        sense: Sense,
+        shape: tuple[int, ...],
+        scenario_axis: Axis | None = None,
+    ) -> None:
         self._difference = difference
         self._sense = sense
         self.shape = shape
-        unknowns = difference.unknowns()
-        if any(isinstance(unknown, nodes.Expectation) for unknown in unknowns):
+        self._scenario_axis = scenario_axis
+        if nodes.hold_expectation([difference]):
             raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
         self._check(None)
 

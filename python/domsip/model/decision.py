@@ -10,6 +10,8 @@ import numpy as np
 
 from domsip.errors import ModelError
 from domsip.model.arrays import as_floats
+from domsip.model.caution import caution
+from domsip.model.labels import UNLABELLED, Labels, is_pandas, labels_of, meet, mismatch
 from domsip.model.lowering.lowered import Lowered, Seat
 from domsip.program import Floats
 from domsip.report.plan import Plan
@@ -32,7 +34,10 @@ def as_decision(given: Any, lowered: Lowered) -> Floats:
     elif isinstance(given, list | tuple) and len(given) == len(seats) and any(map(np.ndim, given)):
         values = list(given)
     else:
-        return lowered.tightened(_from_vector(given, seats, program.first_columns))
+        vector = _from_vector(given, seats, program.first_columns)
+        if is_pandas(given):
+            _compare_labels(given, seats, program.column_names)
+        return lowered.tightened(vector)
 
     decision = np.zeros(program.first_columns)
     for seat, value in zip(seats, values, strict=True):
@@ -40,6 +45,7 @@ def as_decision(given: Any, lowered: Lowered) -> Floats:
         array = as_floats(value, f"the value of {name!r}", finite=True)
         if array.shape not in (shape, ()):
             raise ModelError(f"the value of {name!r} must have shape {shape}, not {array.shape}")
+        meet([_labels(seat), labels_of(value)], join=False)
         decision[seat.placement.columns] = array.ravel()
     return lowered.tightened(decision)
 
@@ -50,6 +56,30 @@ def _is_labelled(given: Any, seats: Sequence[Seat]) -> bool:
         return False
     names = {seat.placement.name for seat in seats}
     return not hasattr(given, "__array__") or all(key in names for key in given.keys())  # noqa: SIM118
+
+
+def _labels(seat: Seat) -> Labels:
+    return getattr(seat.variable, "_labels", UNLABELLED)  # CVXPY's variables have none
+
+
+def _compare_labels(given: Any, seats: Sequence[Seat], names: Sequence[str]) -> None:
+    """Of a vector, which is read by position: with the columns' names, or the variables' labels."""
+    own = [names[column] for seat in seats for column in seat.placement.columns]
+    keys, known = list(map(str, given.index)), set(own)
+    for at, (name, key) in enumerate(zip(own, keys, strict=False) if given.ndim == 1 else ()):
+        if key != name and key in known:
+            caution(mismatch(repr(name), repr(key), at, reordered=known == set(keys)))
+            return
+    if known.issuperset(keys):
+        return
+    labels, end = labels_of(given), 0
+    if len(seats) == 1 and given.shape == seats[0].placement.shape:
+        meet([_labels(seats[0]), labels], join=False)
+    elif given.ndim == 1 and labels.axes and (axis := labels.axes[0]):
+        for seat in seats:
+            begin, end = end, end + len(seat.placement.columns)
+            part = Labels(axes=(axis.part(slice(begin, end)),))
+            meet([_labels(seat), part], join=False)
 
 
 def _by_key(given: Any, seats: Sequence[Seat]) -> list[Any]:

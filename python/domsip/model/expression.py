@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NoReturn
@@ -16,11 +15,22 @@ from scipy.sparse import spmatrix
 from domsip.errors import ModelError
 from domsip.model import nodes
 from domsip.model.arrays import Shape, as_axis, as_floats, as_shape, common_shape
-from domsip.model.constraint import EXPECTATION_OUTSIDE_OBJECTIVE, Constraint, Sense
+from domsip.model.caution import caution, mind_columns
+from domsip.model.constraint import Constraint, Sense
 from domsip.model.convexity import require_convex
+from domsip.model.labels import (
+    UNLABELLED,
+    Labels,
+    is_pandas,
+    labels_of,
+    meet,
+    meet_inner,
+    rearranged,
+)
 from domsip.model.products import derive, entrywise_product, matrix_product
+from domsip.model.solved import SolvedValues
 from domsip.model.terms import Indices, Terms, common_count
-from domsip.model.values import NoValueError, Values
+from domsip.model.values import NoValueError
 
 _FIRST = np.zeros(1, dtype=np.intp)
 _MIRRORED = {Sense.AT_MOST: Sense.AT_LEAST, Sense.AT_LEAST: Sense.AT_MOST, Sense.EQUAL: Sense.EQUAL}
@@ -33,9 +43,12 @@ class Expression:
     __array_ufunc__ = None
     __pandas_priority__ = 10_000
 
-    def __init__(self, terms: Terms, shape: Shape) -> None:
+    _labels = UNLABELLED  # for pickles that have none
+
+    def __init__(self, terms: Terms, shape: Shape, labels: Labels = UNLABELLED) -> None:
         self._terms = terms
         self._shape = shape
+        self._labels = labels
 
     @property
     def shape(self) -> Shape:
@@ -53,7 +66,7 @@ class Expression:
     def value(self) -> Any:
         """The value, with scenarios on a first axis if it depends on them; None if unknown."""
         try:
-            values = Values().of(self._terms)
+            values = SolvedValues(self._terms).of(self._terms)
         except NoValueError:
             return None
         return values.T.reshape(values.shape[1:] + self._shape)[()]
@@ -68,7 +81,12 @@ class Expression:
         kept = tuple(1 if axis in axes else length for axis, length in enumerate(self._shape))
         target = np.broadcast_to(np.arange(math.prod(kept)).reshape(kept), self._shape)
         shape = kept if keepdims else tuple(n for axis, n in enumerate(kept) if axis not in axes)
-        return Expression(self._terms.move(target.ravel(), math.prod(kept)), shape)
+        labels = self._labels.with_axes(
+            None if axis in axes else old
+            for axis, old in enumerate(self._labels.padded(self.ndim))
+            if keepdims or axis not in axes
+        )
+        return Expression(self._terms.move(target.ravel(), math.prod(kept)), shape, labels)
 
     def reshape(self, shape: int | Sequence[int], order: str | None = None) -> Expression:
         return reshaped(self, shape, order)
@@ -84,7 +102,7 @@ class Expression:
         return (self[row] for row in range(self._shape[0]))
 
     def __neg__(self) -> Expression:
-        return Expression(self._terms.scale(-1.0), self._shape)
+        return Expression(self._terms.scale(-1.0), self._shape, self._labels)
 
     def __pos__(self) -> Expression:
         return self
@@ -93,26 +111,26 @@ class Expression:
         return largest([self, -self], "abs takes an affine expression")
 
     def __add__(self, other: Any) -> Expression:
-        (left, right), shape = broadcast("add", self, as_expression(other))
-        return Expression(left.plus(right), shape)
+        (left, right), shape, labels = broadcast("add", self, as_expression(other))
+        return Expression(left.plus(right), shape, labels)
 
     def __radd__(self, other: Any) -> Expression:
         return as_expression(other) + self
 
     def __sub__(self, other: Any) -> Expression:
-        (left, right), shape = broadcast("subtract", self, as_expression(other))
-        return Expression(left.plus(right.scale(-1.0)), shape)
+        (left, right), shape, labels = broadcast("subtract", self, as_expression(other))
+        return Expression(left.plus(right.scale(-1.0)), shape, labels)
 
     def __rsub__(self, other: Any) -> Expression:
         return as_expression(other) - self
 
     def __mul__(self, other: Any) -> Expression:
         if isinstance(other, int | float) and math.isfinite(other):
-            return Expression(self._terms.scale(other), self._shape)
+            return Expression(self._terms.scale(other), self._shape, self._labels)
         if isinstance(other, spmatrix) and self.size > 1:
             raise ModelError("* is ambiguous with a sparse matrix: use @ or ds.multiply")
-        (left, right), shape = broadcast("multiply", self, as_expression(other))
-        return Expression(entrywise_product(left, right), shape)
+        (left, right), shape, labels = broadcast("multiply", self, as_expression(other))
+        return Expression(entrywise_product(left, right), shape, labels)
 
     __rmul__ = __mul__
 
@@ -121,17 +139,18 @@ class Expression:
         if not divisor._terms.is_data():
             raise ModelError("a division by a variable is not linear")
         inverse = derive(np.reciprocal, [divisor._terms], "a division by zero")
-        (left, right), shape = broadcast("divide", self, Expression(inverse, divisor.shape))
-        return Expression(entrywise_product(left, right), shape)
+        factor = Expression(inverse, divisor.shape, divisor._labels)
+        (left, right), shape, labels = broadcast("divide", self, factor)
+        return Expression(entrywise_product(left, right), shape, labels)
 
     def __rtruediv__(self, other: Any) -> Expression:
         return as_expression(other) / self
 
     def __pow__(self, exponent: Any) -> Expression:
-        parts, shape = broadcast("raise to a power", self, as_expression(exponent))
+        parts, shape, labels = broadcast("raise to a power", self, as_expression(exponent))
         if not all(part.is_data() for part in parts):
             raise ModelError("a power of a variable is not linear")
-        return Expression(derive(np.power, parts, "a power"), shape)
+        return Expression(derive(np.power, parts, "a power"), shape, labels)
 
     def __matmul__(self, other: Any) -> Expression:
         right = as_expression(other)
@@ -144,7 +163,8 @@ class Expression:
         terms = matrix_product(
             self._terms, right._terms, math.prod(rows), inner, math.prod(columns)
         )
-        return Expression(terms, rows + columns)
+        labels = meet_inner(self._labels, self.ndim, right._labels, right.ndim)
+        return Expression(terms, rows + columns, labels)
 
     def __rmatmul__(self, other: Any) -> Expression:
         return as_expression(other) @ self
@@ -166,12 +186,24 @@ class Expression:
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[np.object_]:
         """The entries as scalar expressions, which is the only way into pandas' `@`."""
+        caller = sys._getframe(1)
+        module = caller.f_globals.get("__name__", "")
+        # pandas never shows us the left side of its `@`, so we look for the labels there.
+        in_product = module.startswith("pandas.") and caller.f_code.co_name == "dot"
+        left: Any = caller.f_locals.get("self") if in_product else None
+        if self._shape and is_pandas(left):
+            meet_inner(labels_of(left), left.ndim, self._labels, self.ndim)
         # SciPy leaves an operator to us only if we look like one opaque object.
-        opaque = sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse")
+        opaque = module.startswith("scipy.sparse")
         entries = np.empty(() if opaque else self._shape, dtype=object)
         for index in np.ndindex(entries.shape):
             entries[index] = self[index] if index else self
         return entries
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        from domsip.model.numpy_calls import call_function
+
+        return call_function(function, args, options)
 
     def __repr__(self) -> str:
         kind = "data" if self._terms.is_data() else "affine"
@@ -186,13 +218,14 @@ class Expression:
         return np.arange(self.size).reshape(self._shape)
 
     def _arrange(self, entries: Indices) -> Expression:
-        return Expression(self._terms.take(entries.ravel()), entries.shape)
+        labels = rearranged(self._labels, self._shape, entries)
+        return Expression(self._terms.take(entries.ravel()), entries.shape, labels)
 
     def _compare(self, other: Any, sense: Sense) -> Constraint:
-        (left, right), shape = broadcast("compare", self, as_expression(other))
+        (left, right), shape, labels = broadcast("compare", self, as_expression(other))
         if left.is_data() and not right.is_data():  # Python may have swapped the sides
             left, right, sense = right, left, _MIRRORED[sense]
-        return Constraint(left.plus(right.scale(-1.0)), sense, shape)
+        return Constraint(left.plus(right.scale(-1.0)), sense, shape, labels.scenarios)
 
 
 def as_expression(value: Any) -> Expression:
@@ -212,10 +245,16 @@ def as_expression(value: Any) -> Expression:
         return Expression(Terms.constant(math.prod(matrix.shape), rows, data), matrix.shape)
     if holds_expressions(value):
         items = value if isinstance(value, list | tuple) else np.asarray(value).tolist()
-        return join(np.stack, items) if isinstance(items, list | tuple) else as_expression(items)
+        if not isinstance(items, list | tuple):
+            return as_expression(items)
+        stacked = join(np.stack, items)
+        own = labels_of(value) if is_pandas(value) else getattr(value, "_labels", UNLABELLED)
+        stacked._labels = meet([stacked._labels, own])
+        return stacked
     array = as_floats(value, "a constant")
     rows = np.flatnonzero(array)
-    return Expression(Terms.constant(array.size, rows, array.ravel()[rows]), array.shape)
+    terms = Terms.constant(array.size, rows, array.ravel()[rows])
+    return Expression(terms, array.shape, labels_of(value))
 
 
 def holds_expressions(value: Any) -> bool:
@@ -229,16 +268,22 @@ def holds_expressions(value: Any) -> bool:
     )
 
 
-def broadcast(what: str, *operands: Expression) -> tuple[list[Terms], Shape]:
+def broadcast(what: str, *operands: Expression) -> tuple[list[Terms], Shape, Labels]:
     shape = operands[0].shape
     if any(operand.shape != shape for operand in operands):
-        shape = common_shape(what, *(operand.shape for operand in operands))
-    return [
-        operand._terms
-        if operand.shape == shape
-        else operand._terms.take(np.broadcast_to(operand._entries, shape).ravel())
-        for operand in operands
-    ], shape
+        shapes = [operand.shape for operand in operands]
+        shape = common_shape(what, *shapes)
+        mind_columns(shapes, shape)
+    return (
+        [
+            operand._terms
+            if operand.shape == shape
+            else operand._terms.take(np.broadcast_to(operand._entries, shape).ravel())
+            for operand in operands
+        ],
+        shape,
+        meet([operand._labels for operand in operands]),
+    )
 
 
 def join(stack: Callable[[list[Indices]], Indices], items: Any) -> Expression:
@@ -251,7 +296,14 @@ def join(stack: Callable[[list[Indices]], Indices], items: Any) -> Expression:
         shapes = ", ".join(map(str, dict.fromkeys(part.shape for part in parts)))
         raise ModelError(f"cannot stack shapes {shapes}" if parts else "nothing to stack") from None
     terms = Terms.stack([part._terms for part in parts])
-    return Expression(terms.take(entries.ravel()), entries.shape)
+    labels = meet(  # on the axes that the parts share, which keep their length
+        part._labels.with_axes(
+            axis if part.shape[at] == entries.shape[at] else None
+            for at, axis in enumerate(part._labels.axes, -len(part._labels.axes))
+        )
+        for part in parts
+    )
+    return Expression(terms.take(entries.ravel()), entries.shape, labels)
 
 
 def reshaped(expression: Expression, shape: Any, order: str | None) -> Expression:
@@ -264,26 +316,24 @@ def reshaped(expression: Expression, shape: Any, order: str | None) -> Expressio
         raise ModelError(f"cannot reshape shape {expression.shape} into {lengths}") from None
     by_column = expression._entries.reshape(lengths, order="F")
     if order is None and not np.array_equal(by_row, by_column):
-        message = "reshape goes by column, as in CVXPY but not NumPy: say order='F' or order='C'"
-        warnings.warn(message, stacklevel=3)
+        caution("reshape goes by column, as in CVXPY but not NumPy: say order='F' or order='C'")
     return expression._arrange(by_row if order == "C" else by_column)
 
 
 def largest(operands: Sequence[Expression], demand: str) -> Expression:
     """The entrywise maximum: of data it is data, of anything else a helper."""
-    parts, shape = broadcast("compare", *operands)
+    parts, shape, labels = broadcast("compare", *operands)
     if all(part.is_data() for part in parts):
         terms = parts[0]
         for part in parts[1:]:
             terms = derive(np.maximum, [terms, part], "a maximum")
-        return Expression(terms, shape)
+        return Expression(terms, shape, labels)
     for part in parts:
-        if any(isinstance(unknown, nodes.Expectation) for unknown in part.unknowns()):
-            raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
         require_convex(part, demand)
     scenarios = common_count(part.scenarios for part in parts)
     helper = nodes.Maximum(size=parts[0].size, parts=tuple(parts), scenarios=scenarios)
-    return Expression(Terms.of(helper), shape)
+    helper.over_expectation = nodes.hold_expectation(parts)
+    return Expression(Terms.of(helper), shape, labels)
 
 
 def as_scalar(value: Any, what: str) -> Expression:
@@ -295,4 +345,6 @@ def as_scalar(value: Any, what: str) -> Expression:
         )
     if not np.isfinite(expression._terms.weight).all():
         raise ModelError(f"{what} is infinite")
-    return Expression(expression._terms, ()) if expression.shape else expression
+    if not expression.shape:
+        return expression
+    return Expression(expression._terms, (), expression._labels.with_axes())

@@ -10,10 +10,11 @@ import numpy as np
 from domsip.errors import ModelError
 from domsip.model import nodes
 from domsip.model.benchmark import Benchmark
+from domsip.model.constraint import EXPECTATION_OUTSIDE_OBJECTIVE
 from domsip.model.convexity import require_convex
 from domsip.model.expression import Expression, as_scalar
 from domsip.model.products import entrywise_product
-from domsip.model.terms import Terms
+from domsip.model.terms import COLUMN, ROW, Terms
 from domsip.model.values import Values
 from domsip.program import Target
 
@@ -26,6 +27,11 @@ class Objective:
     def __init__(self, expr: Any) -> None:
         self._expr = as_scalar(expr, "the objective")
         terms = self._expr._terms.scale(self._sign).merged()
+        for unknown in terms.unknowns():
+            if unknown.over_expectation and isinstance(unknown, nodes.Expectation):
+                raise ModelError("expectations of variables cannot be nested in an objective")
+            if unknown.over_expectation:
+                raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
         if terms.scenarios is not None:
             raise ModelError(
                 "the objective holds Uncertain data, so it is no single number: "
@@ -114,8 +120,12 @@ def _inside_expectations(terms: Terms) -> list[Terms]:
     for number, (node, data) in enumerate(terms.sources):
         assert node is not None
         own = terms.select(np.arange(len(terms.sources)) == number)
-        factor = Terms(1, ((None, data),), own.index, own.weight, None)
+        index = own.index.copy()
+        index[ROW], index[COLUMN] = own.index[COLUMN], 0  # a factor for each entry of the mean
+        factor = Terms(node.size, ((None, data),), index, own.weight, None)
         parts = [entrywise_product(factor, part) for part in node.parts]
+        if node.size != 1:
+            parts = [part.move(np.zeros(node.size, dtype=np.intp), 1) for part in parts]
         count = max(len(totals), len(parts))
         if {len(totals), len(parts)} - {1, count}:
             raise ModelError(

@@ -12,6 +12,7 @@ from domsip.errors import ModelError
 from domsip.model import nodes
 from domsip.model.arrays import Shape, as_floats, as_shape, common_shape
 from domsip.model.expression import Expression, as_expression
+from domsip.model.labels import assign, blank, labels_of, meet
 from domsip.model.terms import Terms, common_count
 from domsip.program import Floats
 
@@ -20,7 +21,7 @@ class _Leaf(Expression):
     def __init__(self, node: nodes.Unknown | nodes.Data, shape: Shape, name: str | None) -> None:
         if name is not None and not isinstance(name, str):
             raise ModelError(f"a name must be a string, not {name!r}")
-        super().__init__(Terms.of(node), shape)
+        super().__init__(Terms.of(node), shape, blank(shape))
         self._name = name
 
     def name(self) -> str | None:
@@ -73,14 +74,15 @@ class Variable(_Leaf):
     @value.setter
     def value(self, value: Any) -> None:
         self._store(None if value is None else _fitted(value, self.shape, "a variable's value"))
+        meet([self._labels, labels_of(value)], join=False)
 
     def _store(self, value: Floats | None) -> None:
-        self._node.value = value
+        self._node.value, self._node.only_in = value, None
 
     def _bound(self, bounds: Sequence[Any]) -> None:
         if not isinstance(bounds, list | tuple | np.ndarray) or len(bounds) != 2:
             raise ModelError("bounds must be a pair: [lower, upper]")
-        node = self._node
+        node, labels = self._node, [self._labels]
         for given, is_lower in zip(bounds, (True, False), strict=True):
             if given is None:
                 continue
@@ -89,8 +91,10 @@ class Variable(_Leaf):
                 raise ModelError(f"a bound of shape {bound.shape} does not fit shape {self.shape}")
             if not bound._terms.is_data():
                 raise ModelError("a bound must not hold variables: write it as a constraint")
+            labels.append(bound._labels)
             if not bound._terms.is_constant():
-                node.parts += ((bound - self if is_lower else self - bound)._terms,)
+                bare = Expression(bound._terms, bound.shape)  # all labels meet below, to warn once
+                node.parts += ((bare - self if is_lower else self - bare)._terms,)
             elif is_lower:
                 node.lower = np.maximum(
                     node.lower, np.broadcast_to(bound.value, self.shape).ravel()
@@ -102,10 +106,13 @@ class Variable(_Leaf):
         if ((node.lower > node.upper) | np.isposinf(node.lower) | np.isneginf(node.upper)).any():
             raise ModelError(f"the bounds of {nodes.describe(node)} leave no value between them")
         node.scenarios = self._terms.scenarios = common_count(p.scenarios for p in node.parts)
+        self._labels = meet(labels)
 
 
 class Parameter(_Leaf):
     """A constant whose value may change between solves."""
+
+    _had_labels = False
 
     def __init__(
         self,
@@ -132,11 +139,14 @@ class Parameter(_Leaf):
     @value.setter
     def value(self, value: Any) -> None:
         if value is not None:
-            value = _fitted(value, self.shape, "a Parameter's value")
+            labels, value = labels_of(value), _fitted(value, self.shape, "a Parameter's value")
             if self._nonneg and (value < 0).any():
                 raise ModelError("the value of a nonneg Parameter must not be negative")
             if self._nonpos and (value > 0).any():
                 raise ModelError("the value of a nonpos Parameter must not be positive")
+            if labels.axes:
+                assign(self._labels, labels, again=self._had_labels)
+                self._had_labels = True
         self._node.value = value
 
 
@@ -152,6 +162,7 @@ class Uncertain(_Leaf):
         values = np.ascontiguousarray(table.reshape(len(table), size).T)
         node = nodes.Samples(size=size, scenarios=len(table), values=values)
         super().__init__(node, table.shape[1:], name)
+        self._labels = meet([self._labels, labels_of(samples).by_scenario(table.ndim)])
 
 
 def _fitted(value: Any, shape: Shape, what: str) -> Floats:

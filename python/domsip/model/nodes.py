@@ -5,7 +5,7 @@ Nodes are compared by identity, so models need no global counter and survive pic
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -21,10 +21,13 @@ class Node:
     size: int
     parts: tuple[Terms, ...] = ()  # the expressions that define it
     scenarios: int | None = None  # of the uncertain data that it depends on
+    probability: Floats | None = None  # of the scenarios, in the last solve that it took part in
 
 
 class Unknown(Node):
     """Numbers that depend on the decisions."""
+
+    over_expectation = False  # a function of an expectation has a value, but no columns
 
 
 @dataclass(eq=False, kw_only=True)
@@ -38,6 +41,7 @@ class Decision(Unknown):
     upper: Floats
     integer: bool
     value: Floats | None = None  # of its shape, or with an axis of scenarios in front
+    only_in: Sequence[int] | None = None  # the scenarios of a list that gave it, if not all
 
 
 class Helper(Unknown):
@@ -59,11 +63,8 @@ class RunningSum(Helper):
         return values.reshape(-1, stride, *values.shape[1:]).cumsum(axis=0).reshape(values.shape)
 
 
-@dataclass(eq=False, kw_only=True)
 class Expectation(Unknown):
     """The mean of one part over the scenarios, or of one part for each scenario."""
-
-    probability: Floats | None = None  # as of the last solve
 
 
 class Data(Node):
@@ -73,6 +74,7 @@ class Data(Node):
 @dataclass(eq=False, kw_only=True)
 class Samples(Data):
     values: Floats  # (size, scenarios)
+    made_from: tuple[Samples, ...] = ()  # the user's own data, if it was computed from such
 
 
 @dataclass(eq=False, kw_only=True)
@@ -90,11 +92,8 @@ class Derived(Data):
     function: Callable[..., Floats]
 
 
-@dataclass(eq=False, kw_only=True)
 class Mean(Data):
     """The mean of its part, which has to wait for the probabilities."""
-
-    probability: Floats | None = None  # as of the last solve
 
 
 def walk(roots: Iterable[Terms]) -> list[Node]:
@@ -108,6 +107,20 @@ def walk(roots: Iterable[Terms]) -> list[Node]:
                     found[node] = None
                     queue.extend(node.parts)
     return list(found)
+
+
+def origins(found: Iterable[Node | None]) -> tuple[Samples, ...]:
+    """The user's own uncertain data behind these nodes."""
+    samples = (node for node in found if isinstance(node, Samples))
+    return tuple(dict.fromkeys(own for node in samples for own in node.made_from or (node,)))
+
+
+def hold_expectation(parts: Iterable[Terms]) -> bool:
+    return any(
+        isinstance(unknown, Expectation) or unknown.over_expectation
+        for part in parts
+        for unknown in part.unknowns()
+    )
 
 
 def describe(node: Unknown) -> str:

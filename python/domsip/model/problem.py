@@ -217,8 +217,7 @@ class Problem:
         self._status, self._value = result.status, result.objective
         for variable, value in lowered.values(solution):
             self._model.store(variable, value)
-        for average in lowered.averages:
-            average.probability = lowered.program.scenarios.probability
+        lowered.leave_probabilities()
         return result
 
     def _forget(self) -> None:

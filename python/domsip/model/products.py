@@ -26,7 +26,7 @@ from domsip.program import Floats
 def derive(function: Callable[..., Floats], parts: Sequence[Terms], what: str) -> Terms:
     """Applies a function that keeps the size: now, or when parameters have their values."""
     size, scenarios = parts[0].size, common_count(part.scenarios for part in parts)
-    direct = (data for part in parts for _, data in part.sources if data is not None)
+    direct = [data for part in parts for _, data in part.sources if data is not None]
     if not all(isinstance(data, nodes.Samples) for data in direct):
         node = nodes.Derived(size=size, parts=tuple(parts), scenarios=scenarios, function=function)
         return Terms.of(node)
@@ -36,7 +36,8 @@ def derive(function: Callable[..., Floats], parts: Sequence[Terms], what: str) -
         raise ModelError(f"{what} gives a value that is not finite")
     if scenarios is None:
         return Terms.constant(size, np.arange(size), values)
-    return Terms.of(nodes.Samples(size=size, scenarios=scenarios, values=values))
+    own = nodes.origins(direct)
+    return Terms.of(nodes.Samples(size=size, scenarios=scenarios, values=values, made_from=own))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from domsip.model.arrays import as_floats, as_probability
 from domsip.model.constraint import EXPECTATION_OUTSIDE_OBJECTIVE, Constraints, as_constraints
 from domsip.model.convexity import require_convex
 from domsip.model.expression import Expression, as_scalar
+from domsip.model.labels import Axis, labels_of, meet_scenarios
 from domsip.model.leaves import Variable
 from domsip.model.terms import Terms, common_count
 from domsip.model.values import Values
@@ -20,6 +21,8 @@ from domsip.program import Floats
 
 
 class _Stage:
+    _scenario_axis: Axis | None = None  # for pickles that have none
+
     def __init__(self, cost: Any, profit: Any, constraints: Constraints) -> None:
         if cost is not None and profit is not None:
             raise ModelError("give a cost or a profit, not both: subtract the one from the other")
@@ -30,7 +33,7 @@ class _Stage:
         else:
             self._cost = -as_scalar(profit, "a profit")
         self._constraints = as_constraints(constraints)
-        if any(isinstance(node, nodes.Expectation) for node in self._cost._terms.unknowns()):
+        if nodes.hold_expectation([self._cost._terms]):
             raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
         self._check_cost(None)
 
@@ -51,6 +54,11 @@ class _Stage:
     def _check_cost(self, values: Values | None) -> None:
         demand = "a profit must be concave" if self._sign < 0 else "a cost must be convex"
         require_convex(self._cost._terms, demand, values)
+
+    def _meet(self, *others: Axis | None) -> None:
+        """All uncertain data have to list the scenarios in one order."""
+        own = (constraint._scenario_axis for constraint in self._constraints)
+        self._scenario_axis = meet_scenarios([self._cost._labels.scenarios, *own, *others])
 
     def _roots(self) -> list[Terms]:
         return [self._cost._terms, *(constraint._difference for constraint in self._constraints)]
@@ -81,6 +89,7 @@ class FirstStage(_Stage):
             number, flaw = next((n, f) for n, root in enumerate(roots) if (f := _flaw([root], own)))
             place = f"constraint {number - 1}" if number else "profit" if self._sign < 0 else "cost"
             raise ModelError(f"the first stage's {place} holds {flaw}, or move it to the Scenario")
+        self._meet()
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -109,6 +118,8 @@ class Scenario(_Stage):
         self._count = common_count(root.scenarios for root in self._roots())
         self._probability = None if probability is None else self._weights(probability)
         self._names = None if name is None else as_names(name, self._count or 1)
+        listed = [labels_of(given).by_scenario(1).scenarios for given in (probability, name)]
+        self._meet(*listed, Axis(np.array(self._names)) if self._names and self._count else None)
 
     def _weights(self, probability: Any) -> Floats:
         weights = as_floats(probability, "probabilities", finite=True)

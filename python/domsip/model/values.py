@@ -14,6 +14,8 @@ from domsip.model import nodes
 from domsip.model.terms import COLUMN, POSITION, ROW, SOURCE, Indices, Terms, common_count, groups
 from domsip.program import Floats
 
+_UNSOLVED = "the value is not known before the problem is solved"
+
 
 class NoValueError(ModelError):
     """A parameter, a variable or a mean has no value yet."""
@@ -147,19 +149,25 @@ class Values:
             case nodes.RunningSum():
                 return node.add_up(self.of(node.parts[0]), node.stride)
             case nodes.Mean() | nodes.Expectation():
-                known = node.probability if self._probability is None else self._probability
-                if known is not None:
-                    return self._mean(node.parts, known)
-        raise NoValueError("the value is not known before the problem is solved")
+                return self._mean(node)
+        raise NoValueError(_UNSOLVED)
 
-    def _mean(self, parts: Sequence[Terms], probability: Floats) -> Floats:
+    def _mean(self, node: nodes.Node) -> Floats:
+        values = [self.of(part) for part in node.parts]
+        counts = [value.shape[1] for value in values if value.ndim > 1]
+        count = len(values) if len(values) > 1 else common_count(counts)
+        probability = self._weights(node, count)
+        if count is None:
+            return values[0]
+        if probability is None:
+            raise NoValueError(_UNSOLVED)
+        common_count([*counts, count, len(probability)])
         possible = np.flatnonzero(probability)  # the others may have no recourse, and so NaN
-        if len(parts) > 1:
-            values = ((self.of(parts[s]), s) for s in possible.tolist())
-            own = [value if value.ndim == 1 else value[:, s] for value, s in values]
-            return probability[possible] @ np.array(own)
-        value = self.of(parts[0])
-        if value.ndim == 1:
-            return value
-        common_count((value.shape[1], len(probability)))
-        return value[:, possible] @ probability[possible]
+        if len(values) == 1:
+            return values[0][:, possible] @ probability[possible]
+        own = [values[s] if values[s].ndim == 1 else values[s][:, s] for s in possible.tolist()]
+        return probability[possible] @ np.array(own)
+
+    def _weights(self, node: nodes.Node, count: int | None) -> Floats | None:
+        """The probabilities for a mean over `count` scenarios."""
+        return node.probability if self._probability is None else self._probability

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from domsip.model import nodes
+from domsip.model.leaves import Variable
 from domsip.model.lowering.columns import Offsets
 from domsip.model.values import Values
 from domsip.program import Floats, Program, Slot
@@ -43,7 +44,7 @@ class Lowered:
     program: Program
     seats: Sequence[Seat]
     first: Offsets = field(default_factory=dict)  # needed only where there are helpers
-    averages: Sequence[nodes.Mean | nodes.Expectation] = ()
+    weighted: Sequence[nodes.Node] = ()  # its means and its uncertain data
 
     @property
     def layout(self) -> Layout:
@@ -88,6 +89,16 @@ class Lowered:
             if solution.bound >= min(objective, solution.objective)
             else solution.bound,
         )
+
+    def leave_probabilities(self) -> None:
+        """On all that an expectation may be taken of, once the variables have their values."""
+        probability = self.program.scenarios.probability
+        for node in self.weighted:
+            node.probability = probability
+        for seat in self.seats:
+            if isinstance(seat.variable, Variable):
+                seat.variable._node.probability = probability
+                seat.variable._node.only_in = seat.scenarios
 
     def values(self, solution: Solution) -> Iterator[tuple[Any, Floats]]:
         """Each variable with a value of its own, which shares no memory with the solution."""

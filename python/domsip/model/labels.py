@@ -1,0 +1,223 @@
+"""The labels of pandas objects, followed through expressions to warn where they disagree.
+
+Entries are always matched by position, so nothing here changes a model. Axes that meet are
+joined, and a variable thus takes on the labels of the first table that it meets.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from domsip.model.arrays import Shape
+from domsip.model.caution import caution
+from domsip.model.terms import Indices
+
+Names = NDArray[Any]
+
+
+class Axis:
+    """A member of a set of joined axes, whose root holds the labels of all.
+
+    Labels that are not `firm` disagree only with the same labels in another order. Those are
+    pandas' default numbers, and the labels of a slice, since `x[1:] - x[:-1]` is no mistake.
+    """
+
+    def __init__(self, names: Names | None = None, *, firm: bool = False) -> None:
+        self.names = names
+        self.firm = firm
+        self.lasting = firm  # they are those of fixed data, and not only of a Parameter's value
+        self._parent: Axis | None = None
+        self._members = 1
+        self._disputed = False
+
+    def root(self) -> Axis:
+        axis = self
+        while axis._parent is not None:
+            axis = axis._parent
+        return axis
+
+    def part(self, places: Indices | slice) -> Axis:
+        names = self.root().names
+        return Axis(None if names is None else names[places])
+
+    def conflict(self, other: Axis) -> str | None:
+        """What to tell the user if the labels disagree."""
+        one, two = self.root(), other.root()
+        if one is two or one.names is None or two.names is None or not (one.firm or two.firm):
+            return None
+        left, right = _comparable(one.names, two.names)
+        if left.shape != right.shape or not (differ := left != right).any():
+            return None
+        reordered = np.array_equal(np.sort(left), np.sort(right))
+        if not reordered and not (one.firm and two.firm):
+            return None
+        at = int(differ.argmax())
+        first, second = (repr(str(_as_text(names[at : at + 1])[0])) for names in (left, right))
+        if not reordered:
+            # A loop over the days of a year then repeats one text, which Python shows once.
+            if one._disputed or two._disputed:
+                first, second = first if one._disputed else second, "yet another label"
+            else:
+                (two if two._members > one._members else one)._disputed = True
+        return mismatch(first, second, at, reordered=reordered)
+
+    def join(self, other: Axis) -> None:
+        one, two = self.root(), other.root()
+        if one is two:
+            return
+        best = two if one.names is None or two.firm > one.firm else one
+        if one._members < two._members:  # keeps the way to the root short, also for pickle
+            one, two = two, one
+        one.names, one.firm, one.lasting = best.names, best.firm, one.lasting or two.lasting
+        one._members += two._members
+        two._parent, two.names = one, None
+
+
+class Labels(NamedTuple):
+    """Axes count from the last, as in broadcasting. One that is shorter than 2 is None."""
+
+    scenarios: Axis | None = None
+    axes: tuple[Axis | None, ...] = ()
+
+    def padded(self, ndim: int) -> tuple[Axis | None, ...]:
+        return (None,) * (ndim - len(self.axes)) + self.axes
+
+    def with_axes(self, axes: Iterable[Axis | None] = ()) -> Labels:
+        kept = tuple(axes)
+        return Labels(self.scenarios, kept) if self.scenarios or any(kept) else UNLABELLED
+
+    def by_scenario(self, ndim: int) -> Labels:
+        """Of a table whose first axis is that of the scenarios."""
+        axes = self.padded(ndim)
+        return Labels(axes[0], axes[1:]) if axes else UNLABELLED
+
+
+UNLABELLED = Labels()
+
+
+def mismatch(first: str, second: str, at: int, *, reordered: bool) -> str:
+    remedy = (
+        "They are the same labels in another order: write one.reindex(other.index), or the like "
+        "for columns"
+        if reordered
+        else "Select the same labels in both with .loc, and check whether one needs .T"
+    )
+    return (
+        f"pandas labels disagree: {first} meets {second} at position {at}, directly or through "
+        f"a variable, and domsip matches by position. {remedy}. If position is meant, write "
+        ".to_numpy()"
+    )
+
+
+def is_pandas(value: Any) -> bool:
+    return hasattr(type(value), "iloc")
+
+
+def labels_of(value: Any) -> Labels:
+    """Of a Series, a DataFrame, or a list of those, whose items have to agree."""
+    if is_pandas(value):
+        return UNLABELLED.with_axes(map(_axis_of, value.axes))
+    if isinstance(value, list | tuple) and value and not isinstance(value[0], int | float):
+        return meet(labels_of(item) for item in value)
+    return UNLABELLED
+
+
+def blank(shape: Shape) -> Labels:
+    """Axes that will take on the labels that they meet."""
+    return UNLABELLED.with_axes(Axis() if length > 1 else None for length in shape)
+
+
+def meet(operands: Iterable[Labels], *, join: bool = True) -> Labels:
+    """The labels of an entrywise result. It warns of the first disagreement only."""
+    result, conflict = UNLABELLED, None
+    for labels in operands:
+        if result is UNLABELLED:
+            result = labels
+        elif labels is not UNLABELLED:
+            sides = ((side.scenarios, *side.axes[::-1]) for side in (result, labels))
+            met = []
+            for one, two in zip_longest(*sides):
+                if one and two:
+                    found = one.conflict(two)
+                    conflict = conflict or found
+                    if join and not found:
+                        one.join(two)
+                met.append(one or two)
+            result = Labels(met[0], tuple(met[:0:-1]))
+    if conflict:
+        caution(conflict)
+    return result
+
+
+def meet_scenarios(axes: Iterable[Axis | None]) -> Axis | None:
+    return meet(Labels(axis) for axis in dict.fromkeys(axes) if axis).scenarios
+
+
+def meet_inner(left: Labels, left_ndim: int, right: Labels, right_ndim: int) -> Labels:
+    """The labels of `left @ right`."""
+    before, after = left.padded(left_ndim), right.padded(right_ndim)
+    inner = meet([left.with_axes(before[-1:]), right.with_axes(after[:1])])
+    return inner.with_axes(before[:-1] + after[1:])
+
+
+def rearranged(labels: Labels, shape: Shape, entries: Indices) -> Labels:
+    """An axis of the result keeps the labels of an old one if it runs forward along just that."""
+    if not labels.axes or entries.size < 2:
+        return labels.with_axes()
+    old, axes = labels.padded(len(shape)), []
+    for number in range(entries.ndim):
+        line = entries[tuple(slice(None) if n == number else 0 for n in range(entries.ndim))]
+        places = np.unravel_index(line, shape)
+        moving = [n for n, place in enumerate(places) if place[0] != place[-1]]
+        axis = None
+        if len(moving) == 1 and (along := old[moving[0]]):
+            place = places[moving[0]]
+            if (place[1:] > place[:-1]).all():
+                axis = along if len(place) == shape[moving[0]] else along.part(place)
+        axes.append(axis)
+    return labels.with_axes(axes)
+
+
+def assign(parameter: Labels, value: Labels, *, again: bool) -> None:
+    """Gives a Parameter the labels of a value.
+
+    A later value may bring new labels, as in a rolling horizon, unless fixed data have the old.
+    """
+    replaceable = []
+    for own, new in zip(parameter.axes[::-1], value.axes[::-1], strict=False):
+        if own and new:
+            new.root().lasting = False
+            if again and new.root().firm and not own.root().lasting:
+                own.root().firm = False
+                replaceable.append(own)
+    meet([parameter, value])
+    for own in replaceable:
+        own.root().firm = True
+
+
+def _axis_of(index: Any) -> Axis | None:
+    if len(index) < 2:
+        return None
+    names = np.array(index.tz_convert(None) if getattr(index, "tz", None) else index)
+    if names.dtype.kind not in "iumM" or (names != names).any():
+        names = _as_text(names)  # so that pickles need no pandas, and NaN equals itself
+    numbered = names.dtype.kind in "iu" and np.array_equal(names, np.arange(len(names)))
+    return Axis(names, firm=not numbered)
+
+
+def _comparable(one: Names, two: Names) -> Sequence[Names]:
+    """The header "2030" of one file is the index 2030 of another."""
+    return (one, two) if one.dtype.kind == two.dtype.kind else (_as_text(one), _as_text(two))
+
+
+def _as_text(names: Names) -> Names:
+    if names.dtype.kind == "M":
+        return np.datetime_as_string(names, unit="auto")
+    if names.dtype.kind == "f":
+        return np.array([str(name).removesuffix(".0") for name in names.tolist()])
+    return np.array(list(map(str, names.tolist())))

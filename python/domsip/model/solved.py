@@ -1,0 +1,76 @@
+"""Values after a solve, also of expectations that were no part of the problem.
+
+Such an expectation gets its probabilities from the variables and data in it, on which a solve
+leaves them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from domsip.model import nodes
+from domsip.model.caution import caution
+from domsip.model.terms import Terms
+from domsip.model.values import NoValueError, Values
+from domsip.program import Floats
+
+
+class SolvedValues(Values):
+    def __init__(self, whole: Terms) -> None:
+        super().__init__()
+        self._whole = whole
+
+    def _weights(self, node: nodes.Node, count: int | None) -> Floats | None:
+        for witness in self._witnesses(node):
+            probability = witness.probability
+            if probability is not None and count in (None, len(probability)):
+                _require_present(node, probability)
+                return probability
+        return None
+
+    def _witnesses(self, mean: nodes.Node) -> Iterator[nodes.Node]:
+        """The surest first: problems often share their data, and may share their first stage."""
+        inside = nodes.walk(mean.parts)
+        yield from filter(_is_recourse, inside)
+        yield mean
+        for found in (inside, nodes.walk([self._whole])):
+            yield from (node for node in found if isinstance(node, nodes.Decision))
+        yield from nodes.origins(inside)
+
+
+def _is_recourse(node: nodes.Node) -> bool:
+    if not isinstance(node, nodes.Decision) or node.value is None:
+        return False
+    return node.only_in is not None or node.value.ndim > len(node.shape)
+
+
+def _require_present(mean: nodes.Node, probability: Floats) -> None:
+    """Recourse has no value in a scenario of a list that does not hold it."""
+    listed = len(mean.parts) > 1
+    for number, part in enumerate(mean.parts):
+        for node in _own_decisions(part):
+            if node.only_in is None:
+                continue
+            needed = [number] if listed else range(len(probability))
+            present = set(node.only_in)
+            absent = next((s for s in needed if probability[s] and s not in present), None)
+            if absent is not None:
+                message = (
+                    f"{nodes.describe(node)} does not occur in scenario {absent}, so this "
+                    "expectation has no value. Give ds.expectation a list with one expression "
+                    "for each Scenario, and 0 where that is meant"
+                )
+                caution(message)
+                raise NoValueError(message)
+
+
+def _own_decisions(part: Terms) -> Iterator[nodes.Decision]:
+    """Those that are not inside a further expectation."""
+    queue, seen = [part], set()
+    for terms in queue:
+        for node in terms.unknowns():
+            if isinstance(node, nodes.Decision):
+                yield node
+            elif isinstance(node, nodes.Helper) and node not in seen:
+                seen.add(node)
+                queue.extend(node.parts)
