@@ -10,6 +10,7 @@ import domsip as ds
 from domsip.program import Slot
 
 cp = pytest.importorskip("cvxpy")
+pytestmark = pytest.mark.filterwarnings("error")
 
 x, y = cp.Variable(2, nonneg=True, name="x"), cp.Variable(2, name="y")
 demand = cp.Parameter(2, nonneg=True, name="demand")
@@ -54,7 +55,6 @@ def test_other_parameters_may_change_and_old_values_do_not_survive():
     assert x.value is y.value is None
 
 
-@pytest.mark.filterwarnings("ignore::FutureWarning")  # CVXPY's own, about its own code
 def test_a_finite_set_is_kept():
     source = cp.Problem(model.objective, [*model.constraints, cp.FiniteSet(x, [0, 2.5, 7])])
     ds.from_cvxpy(source, x, samples).solve()

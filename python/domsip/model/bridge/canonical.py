@@ -13,17 +13,14 @@ from cvxpy.constraints.zero import Equality, Zero
 from cvxpy.reductions.cvx_attr2constr import CvxAttr2Constr
 from cvxpy.reductions.dcp2cone.cone_matrix_stuffing import ConeMatrixStuffing
 from cvxpy.reductions.dcp2cone.dcp2cone import Dcp2Cone
-from cvxpy.reductions.discrete2mixedint.valinvec2mixedint import Valinvec2mixedint
 from scipy.sparse import coo_array
 
 from domsip.errors import ModelError
-from domsip.model.arrays import as_floats
+from domsip.model.bridge.data import Samples
 from domsip.model.lowering.tables import CONSTANT, COST, HEAD, Table
 from domsip.model.terms import Indices
-from domsip.model.values import Factors, NoValueError
+from domsip.model.values import Factors
 from domsip.program import Bools, Floats
-
-Samples = Sequence[tuple[Any, Floats]]  # each uncertain Parameter, with one row a scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,21 +37,14 @@ class Canonical:
 def canonicalise(
     cost: Any, constraints: Sequence[Any], probe: Any, samples: Samples, scenarios: int
 ) -> Canonical:
-    """Once if the model is affine in the uncertain Parameters (DPP), else for each scenario."""
+    """Once if the model is affine in its Parameters (DPP), else for each scenario."""
     uncertain = {parameter.id: values for parameter, values in samples}
     problem = cp.Problem(cp.Minimize(cost), list(constraints))
-    problem = _with_values(
-        problem, [(p, _current(p)) for p in problem.parameters() if p.id not in uncertain]
-    )
-    if problem.is_dpp():
-        return _read(problem, probe, uncertain, scenarios)
+    # Older CVXPY makes variables of a running sum of Parameters, and so can lose DPP on the way.
+    if problem.is_dpp() and (linear := _linear(problem)).is_dpp():
+        return _read(linear, probe, uncertain, scenarios)
     forms = [
-        _read(
-            _with_values(problem, [(parameter, values[s]) for parameter, values in samples]),
-            probe,
-            {number: values[s : s + 1] for number, values in uncertain.items()},
-            1,
-        )
+        _read(_linear(_with_values(problem, [(p, v[s]) for p, v in samples])), probe, {}, 1)
         for s in range(scenarios)
     ]
     for number, form in enumerate(forms):
@@ -64,16 +54,8 @@ def canonicalise(
     return replace(forms[0], table=Table.merge([form.table for form in forms]))
 
 
-def _current(parameter: Any) -> Floats:
-    if parameter.value is None:
-        raise NoValueError(
-            f"the Parameter {parameter.name()!r} has no value: set it, or list it in scenarios"
-        )
-    return as_floats(parameter.value, f"the value of the Parameter {parameter.name()!r}")
-
-
 def _with_values(problem: Any, values: Samples) -> Any:
-    """A copy with constants for parameters. The user's own objects are never changed."""
+    """A copy with constants for parameters."""
     if not values:
         return problem
     constants = {id(parameter): cp.Constant(value) for parameter, value in values}
@@ -81,11 +63,10 @@ def _with_values(problem: Any, values: Samples) -> Any:
     return cp.Problem(problem.objective.tree_copy(constants), constraints)
 
 
-def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: int) -> Canonical:
+def _linear(problem: Any) -> Any:
     if not problem.is_dcp():
         raise ModelError("the CVXPY problem does not follow the rules of convexity (DCP)")
-    to_cones: list[Any] = [Valinvec2mixedint(), Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
-    to_matrices: Any = ConeMatrixStuffing()
+    to_cones: list[Any] = [Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
     for reduction in to_cones:
         problem, _ = reduction.apply(problem)
     for constraint in problem.constraints:
@@ -94,6 +75,11 @@ def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: 
                 "the CVXPY problem is not linear: it comes down to a constraint of type "
                 f"{type(constraint).__name__}"
             )
+    return problem
+
+
+def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: int) -> Canonical:
+    to_matrices: Any = ConeMatrixStuffing()
     problem, _ = to_matrices.apply(problem)
     equations, rows, columns = problem.cone_dims.zero, problem.constr_size, problem.x.size
 
@@ -108,7 +94,7 @@ def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: 
     samples = np.ones((problem.total_param_size + 1, scenarios))
     for parameter in problem.parameters:
         at = problem.param_id_to_col[parameter.id]
-        values = uncertain[parameter.id] if parameter.id in uncertain else _current(parameter)[None]
+        values = uncertain[parameter.id]
         samples[at : at + parameter.size] = values.T.reshape(parameter.size, -1)  # by column
     entry[entry == problem.total_param_size] = -1
     factors = Factors(np.concatenate([cost.data, matrix.data]), entry, samples)

@@ -6,7 +6,10 @@ to all their entries and to the objective, and the rows that come out are read a
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import threading
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +19,10 @@ from cvxpy.atoms.affine.hstack import hstack
 from cvxpy.atoms.affine.reshape import reshape
 
 from domsip.errors import ModelError
-from domsip.model.arrays import as_floats, as_probability
-from domsip.model.bridge.canonical import Canonical, Samples, canonicalise
+from domsip.model.arrays import as_probability
+from domsip.model.bridge.canonical import Canonical, canonicalise
+from domsip.model.bridge.data import Samples, as_samples, parameters_in, require_read
+from domsip.model.bridge.rewrite import Rewriter
 from domsip.model.constraint import Sense
 from domsip.model.goals import Dominance
 from domsip.model.lowering.assemble import assemble
@@ -35,6 +40,7 @@ _NOT_AFFINE = (
     "the objective must be a weighted sum of first-stage variables: "
     "give its other terms variables of their own"
 )
+_TURN = threading.RLock()
 
 
 class CvxpyModel:
@@ -54,14 +60,17 @@ class CvxpyModel:
         self._first = _first_variables(first_stage, problem)
         listed = {variable.id for variable in self._first}
         self.variables = self._first + [v for v in problem.variables() if v.id not in listed]
-        parameters = problem.parameters()
-        self._samples = _samples(scenarios, parameters)
+        parameters = parameters_in([problem])
+        self._samples = as_samples(scenarios, parameters, probability)
         count = common_count(len(values) for _, values in self._samples)
         self._probability = as_probability(probability, count or 1)
+        with _inside_cvxpy():
+            require_read(self._samples, parameters)
         if objective is not None:
             _check_objective(objective, listed, self._samples)
-            parameters = parameters + objective.parameters()
-        self.changeable = len({parameter.id for parameter in parameters}) > len(self._samples)
+            parameters = parameters + parameters_in([objective])
+        uncertain = {id(parameter) for parameter, _ in self._samples}
+        self.changeable = any(id(parameter) not in uncertain for parameter in parameters)
         for leaf in (*self.variables, *parameters):
             for attribute in _UNSUPPORTED:
                 if leaf.attributes.get(attribute):
@@ -73,16 +82,8 @@ class CvxpyModel:
     def lower(self) -> Lowered:
         outcome_sign = _sign(self._outcome)
         objective_sign = outcome_sign if self._objective is None else _sign(self._objective)
-        objective = objective_sign * (self._objective or cp.Minimize(0)).expr
-        asked = hstack([reshape(e, (-1,), order="C") for e in (*self.variables, objective)])
-        probe = cp.Variable(asked.size)
-        form = canonicalise(
-            outcome_sign * self._outcome.expr,
-            [*self._constraints, probe == asked],
-            probe,
-            self._samples,
-            len(self._probability),
-        )
+        with _inside_cvxpy():
+            form = self._canonical(outcome_sign, objective_sign)
         sizes = np.cumsum([0, *(variable.size for variable in self.variables)])
         start = int(sizes[len(self._first)])
         stages = _stages(form, start, expected=self._objective is None)
@@ -107,6 +108,32 @@ class CvxpyModel:
             outcome_sign=outcome_sign,
         )
         return Lowered(program, seats)
+
+    def _canonical(self, outcome_sign: int, objective_sign: int) -> Canonical:
+        rewriter = Rewriter(self._samples)
+        objective = cp.Constant(0)
+        if self._objective is not None:
+            objective = objective_sign * rewriter.copy(self._objective.expr)
+            if objective.parameters():
+                raise ModelError("the objective holds a CallbackParam that reads uncertain data")
+        outcome = outcome_sign * rewriter.copy(self._outcome.expr)
+        constraints = list(map(rewriter.copy, self._constraints))
+        probed = (*map(rewriter.copy, self.variables), objective)
+        asked = hstack([reshape(expression, (-1,), order="C") for expression in probed])
+        probe = cp.Variable(asked.size)
+        constraints += [*rewriter.constraints, probe == asked]
+        return canonicalise(outcome, constraints, probe, rewriter.samples, len(self._probability))
+
+
+@contextmanager
+def _inside_cvxpy() -> Iterator[None]:
+    """CVXPY's advice on our copy of a model is of no use to the user.
+
+    Threads take turns, as they share the warning filters, CVXPY's DPP switch and any Parameter.
+    """
+    with _TURN, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"cvxpy|domsip\.model\.bridge")
+        yield
 
 
 def _stages(form: Canonical, start: int, *, expected: bool) -> tuple[Stage, Stage]:
@@ -188,43 +215,13 @@ def _first_variables(given: Any, problem: Any) -> list[Any]:
     return list({variable.id: variable for variable in variables}.values())
 
 
-def _samples(scenarios: Any, parameters: Sequence[Any]) -> Samples:
-    if isinstance(scenarios, Mapping):
-        pairs = list(scenarios.items())
-    else:
-        listed = list(scenarios) if isinstance(scenarios, Iterable) else []
-        if not listed or not all(isinstance(scenario, Mapping) for scenario in listed):
-            raise ModelError("scenarios must be a dict of values by Parameter, or a list of dicts")
-        if any(set(map(id, scenario)) != set(map(id, listed[0])) for scenario in listed):
-            raise ModelError("every scenario must give values to the same Parameters")
-        pairs = [(key, [scenario[key] for scenario in listed]) for key in listed[0]]
-    samples = []
-    for parameter, given in pairs:
-        if not any(parameter is known for known in parameters):
-            raise ModelError(f"{parameter!r} is not a Parameter of the CVXPY problem")
-        what = f"the values of the Parameter {parameter.name()!r}"
-        values = as_floats(given, what, finite=True)
-        if values.ndim == 0 or len(values) == 0 or values.shape[1:] != parameter.shape:
-            raise ModelError(
-                f"{what} need one row of shape {parameter.shape} for each scenario, "
-                f"but have shape {values.shape}"
-            )
-        # CVXPY's proof of convexity rests on the declared signs.
-        if (parameter.is_nonneg() and (values < 0).any()) or (
-            parameter.is_nonpos() and (values > 0).any()
-        ):
-            raise ModelError(f"{what} do not have the sign that it was declared with")
-        samples.append((parameter, values))
-    return samples
-
-
 def _check_objective(objective: Any, first: set[int], samples: Samples) -> None:
     if not isinstance(objective, cp.Minimize | cp.Maximize):
         raise ModelError("objective must be a cvxpy.Minimize or cvxpy.Maximize, or None")
     for variable in objective.variables():
         if variable.id not in first:
             raise ModelError(f"the objective holds {variable.name()!r}, which is recourse")
-    for parameter in objective.parameters():
+    for parameter in parameters_in([objective]):
         if any(parameter is uncertain for uncertain, _ in samples):
             raise ModelError(f"the objective holds {parameter.name()!r}, which is uncertain")
     if not objective.expr.is_affine():
