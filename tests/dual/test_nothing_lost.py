@@ -88,11 +88,11 @@ def test_the_time_limit_inside_a_node(run, during, levels):
     assert "TIMELIM 0.3 in sip.in" in screen.out
 
 
-def test_a_node_that_was_stopped_is_drawn_as_open(run, during):
+def test_a_node_that_was_stopped_has_no_child(run, during):
     fates = during(ctrl_c)
     run("VIS 1; OUTLEVEL 1; STARTINFO 1", files=START)
     dot = (SIPOUT / "bbtree.dot").read_text()
-    assert dot.count("->") == 2 * fates.count("branched")
+    assert fates[-1] == "stopped" and dot.count("->") == 2 * fates.count("branched")
     assert (SIPOUT / "more.out").read_text().count("child") == dot.count("->")
 
 
