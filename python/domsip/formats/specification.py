@@ -14,6 +14,7 @@ from domsip.errors import InputError
 from domsip.formats.limits import MAX_SCENARIOS, MAX_SIZE
 from domsip.formats.numbers import number, to_float, whole_number
 from domsip.formats.text import TextFile, is_file, locate, quoted
+from domsip.wording import counted
 
 HEURISTICS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 13, 14, 99)
 
@@ -109,7 +110,7 @@ def read_specification(file: TextFile, folder: Path, notes: list[str]) -> Specif
     """File names in the specification are relative to `folder`."""
     lines = _statements(file, notes)
     found: dict[str, tuple[int, str]] = {}
-    unknown: list[tuple[int, str]] = []
+    unknown: list[tuple[int, str, str]] = []
     cplex: dict[int, float] = {}
     cplex_ub: dict[int, float] = {}
     for line, word, rest in lines:
@@ -121,7 +122,7 @@ def read_specification(file: TextFile, folder: Path, notes: list[str]) -> Specif
         elif word.upper().startswith("RISKMO"):
             _refuse_risk_model(file, line, rest)
         else:
-            unknown.append((line, word))
+            unknown.append((line, word, rest))
     if "SCENARIOS" not in found:
         what = "SCENARIOS is missing" if found else "this is no specification: it has no keyword"
         raise file.error(file.last_line, what)
@@ -249,21 +250,41 @@ def _refuse_risk_model(file: TextFile, line: int, rest: str) -> None:
         )
 
 
-def _unknown_notes(file: TextFile, unknown: list[tuple[int, str]], lenient: bool) -> list[str]:
+def _unknown_notes(file: TextFile, unknown: list[tuple[int, str, str]], lenient: bool) -> list[str]:
     notes: list[str] = []
-    others: list[str] = []
-    for line, word in unknown:
-        near = _nearest(word, 0.8 if lenient else 0.0) if len(notes) + len(others) < 100 else None
-        if near:
+    others: list[tuple[int, str]] = []
+    prose: list[int] = []
+    for line, word, rest in unknown:
+        near = _nearest(word, 0.8 if lenient else 0.7) if len(notes) + len(others) < 100 else None
+        if not _is_setting(word, rest, near):
+            prose.append(line)
+        elif near:
             notes.append(file.note(line, f"unknown keyword {quoted(word)}; did you mean {near}?"))
         else:
-            others.append(quoted(word))
+            others.append((line, quoted(word)))
     if others:
-        more = ", ..." if len(others) > 40 else ""
-        notes.append(file.note(None, f"keywords that are not used: {', '.join(others[:40])}{more}"))
+        names = ", ".join(name for _, name in others[:40]) + (", ..." if len(others) > 40 else "")
+        notes.append(file.note(others[0][0], f"keywords that are not used: {names}"))
+    if prose:
+        remark = f"text that is no setting is skipped, on {counted(len(prose), 'line')}"
+        notes.append(file.note(prose[0], f"{remark}; a comment starts with *"))
     return notes
 
 
+def _is_setting(word: str, rest: str, near: str | None) -> bool:
+    """A keyword and its value, and not a sentence or a comment in the style of another language."""
+    words = rest.split()
+    if not word[0].isalpha() or word.upper() in ("C", "REM"):
+        return False
+    if words and to_float(words[0]) is None:
+        named = near is not None and _FIELDS[near].metadata["kind"] in (Path, str)
+        return word.isupper() + named + (len(words) == 1) >= 2
+    return word.isupper() or len(words) == 1
+
+
 def _nearest(word: str, cutoff: float) -> str | None:
-    matches = difflib.get_close_matches(word[:20].upper(), KEYWORDS, 1, cutoff)
-    return matches[0] if matches else None
+    """Six letters identify a keyword, so a slip may be in a shortened one."""
+    word = word[:20].upper()
+    spellings = {keyword[: max(len(word) + 1, 6)]: keyword for keyword in KEYWORDS}
+    matches = difflib.get_close_matches(word, [*KEYWORDS, *spellings], 1, cutoff)
+    return spellings.get(matches[0], matches[0]) if matches else None
