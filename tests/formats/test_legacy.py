@@ -280,7 +280,7 @@ def test_the_reference_cases_load_and_their_decisions_cost_what_is_expected(shar
         program, (target,) = source.program, source.program.targets
         assert source.notes == ()
         assert (len(program.scenarios), target.order) == (expected["scenarios"], expected["order"])
-        if expected.get("x"):
+        if expected.get("x") and not expected.get("expected_cost"):
             assert np.dot(program.objective, expected["x"]) == pytest.approx(expected["objective"])
 
 

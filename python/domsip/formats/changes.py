@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from domsip.errors import InputError
 from domsip.formats.limits import INFINITE
-from domsip.formats.linear import LinearModel
+from domsip.formats.linear import ModelFile
 from domsip.formats.numbers import infinite_beyond_limit
 from domsip.formats.text import quoted
 from domsip.program import Floats, Scenarios, Slot
@@ -32,12 +32,12 @@ class Changes:
         self._values.append(values)
 
     def add_rhs(
-        self, model: LinearModel, rows: Sequence[int], values: Floats, blame: Blame
+        self, model: ModelFile, rows: Sequence[int], values: Floats, blame: Blame, notes: list[str]
     ) -> None:
         """A right-hand side replaces the side that it stands for, and a range moves with it."""
         index = np.array(rows, dtype=np.intp)
         senses = np.array([model.sense(row) for row in rows], dtype="U1")
-        values = infinite_beyond_limit(values)
+        values = less_constants(model, rows, infinite_beyond_limit(values), notes)
         width = model.row_upper[index] - model.row_lower[index]
         ranged = np.isfinite(width) & (senses != "E")
         impossible = np.isposinf(values) & (ranged | (senses != "L"))
@@ -61,6 +61,22 @@ class Changes:
         if names is not None and len(set(names)) < len(probability):
             names = None
         return Scenarios(probability, slot, row, column, np.ascontiguousarray(values), names)
+
+
+def less_constants(
+    model: ModelFile, rows: Sequence[int], values: Floats, notes: list[str]
+) -> Floats:
+    """A random right-hand side replaces the number on the right, not a constant on the left."""
+    moved = [row for row in rows if row in model.row_constants]
+    if not moved:
+        return values
+    remark = (
+        f"row {quoted(model.row_names[moved[0]])} keeps the constant on its left "
+        f"when its right-hand side is random ({len(moved)} in all)"
+    )
+    notes.append(str(InputError(model.path, model.row_lines[moved[0]], remark)))
+    constants: Floats = np.array([model.row_constants.get(row, 0.0) for row in rows])
+    return values - constants
 
 
 def check_coefficients(values: Floats, blame: Blame) -> None:

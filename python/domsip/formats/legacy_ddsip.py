@@ -20,7 +20,7 @@ from domsip.formats.legacy_data import (
     words_between,
 )
 from domsip.formats.legacy_dialect import Dialect
-from domsip.formats.numbers import check_probabilities, probabilities
+from domsip.formats.probabilities import check_probabilities, probabilities
 from domsip.formats.stages import rows_with_recourse, two_stage_program
 from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools, Floats, Program, Slot
@@ -39,7 +39,7 @@ class DdsipReader(Dialect):
     def read_rhs(self, file: TextFile) -> None:
         count = self.specification.stocrhs
         words, start = _names(file, count, "STOCRHS")
-        rows = _look_up(file, words, self.model.row_index, "row")
+        rows = self._rows(file, words)
         _check_distinct(file, words, rows)
         blocks = self._blocks(file, start, count + 1, f"its probability and STOCRHS = {count:,}")
         self._add_rhs(rows, blocks, self._probabilities(blocks))
@@ -56,7 +56,7 @@ class DdsipReader(Dialect):
     def read_matrix(self, file: TextFile) -> None:
         count = self.specification.stocmat
         words, start = _names(file, 2 * count, "STOCMAT")
-        rows = _look_up(file, words[::2], self.model.row_index, "row")
+        rows = self._rows(file, words[::2])
         columns = _look_up(file, words[1::2], self.model.column_index, "column")
         _check_distinct(file, words[1::2], list(zip(rows, columns, strict=True)))
         blocks = self._blocks(file, start, count, f"STOCMAT = {count:,}")
@@ -72,6 +72,12 @@ class DdsipReader(Dialect):
         if goal.benchmark is not None:
             goal = replace(goal, order=goal.order or self.specification.dominance)
         return with_goal(program, goal, self.specification.path, self.notes)
+
+    def _rows(self, file: TextFile, words: list[_Word]) -> list[int]:
+        for line, name in words:
+            if name in self.model.repeated_rows:
+                raise file.error(line, f"the model has several rows called {quoted(name)}")
+        return _look_up(file, words, self.model.row_index, "row")
 
     def _blocks(self, file: TextFile, start: int, width: int, layout: str) -> Blocks:
         count = self.specification.scenarios

@@ -49,4 +49,5 @@ class Dialect(ABC):
             rows,
             blocks.values[:, 1:],
             lambda scenario, entry, cause: blocks.blame(scenario, entry + 1, cause),
+            self.notes,
         )

@@ -14,7 +14,8 @@ from domsip.formats.goal import with_expected_cost
 from domsip.formats.legacy_data import check_title, first_scenario, read_blocks, words_between
 from domsip.formats.legacy_dialect import Dialect
 from domsip.formats.limits import INFINITE
-from domsip.formats.numbers import probabilities, whole_number
+from domsip.formats.numbers import whole_number
+from domsip.formats.probabilities import probabilities
 from domsip.formats.text import TextFile, quoted
 from domsip.program import Program, Slot, Target
 from domsip.wording import counted
@@ -84,6 +85,7 @@ class VsdReader(Dialect):
             scenarios=self.changes.scenarios(self.probability, self.names),
             column_names=model.column_names[:-1],
             row_names=model.row_names[:-1],
+            cost_offset=model.row_constants.get(len(model.row_names) - 1, 0.0),
             objective_offset=sign * model.offset + 0.0,
             objective_sign=sign,
         )

@@ -10,6 +10,10 @@ from scipy.sparse import csr_array
 
 from domsip.program import Bools, Floats
 
+CUTS_SKIPPED = (
+    "user cuts are skipped: they are no part of the model, and need not hold in a scenario"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class LinearModel:
@@ -65,3 +69,17 @@ class ModelFile(LinearModel):
     range_signs: Mapping[int, int] = field(default_factory=dict)
     # N rows, which constrain nothing, each with the number of constraints before it.
     free_rows: Mapping[str, int] = field(default_factory=dict)
+    # What an LP file has on the left of a row, and the bounds of the row have lost.
+    row_constants: Mapping[int, float] = field(default_factory=dict)
+    repeated_rows: frozenset[str] = frozenset()  # names that an LP file gives to several rows
+    other_sets: Mapping[str, str] = field(default_factory=dict)  # merged: RHS or RANGES, by name
+
+    def written_rhs(self, row: int) -> float:
+        """The number on the right of a row, which scenario files change."""
+        return self.rhs(row) + self.row_constants.get(row, 0.0)
+
+    def is_objective(self, name: str) -> bool:
+        """By its own name, or by one that writers use when they have lost it."""
+        if name in self.row_index or (name in self.free_rows and name != self.objective_name):
+            return False
+        return name.upper() in (self.objective_name.upper(), "OBJ", "OBJROW")

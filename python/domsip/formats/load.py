@@ -11,7 +11,8 @@ from domsip.formats.equivalent_reader import read_equivalent
 from domsip.formats.file_list import FileList
 from domsip.formats.goal import Goal
 from domsip.formats.legacy import Ask, read_legacy
-from domsip.formats.smps import SUFFIXES, find_smps, read_smps, stem_of
+from domsip.formats.smps import read_smps
+from domsip.formats.smps_files import files_in, find_smps, stem_of
 from domsip.formats.source import Source
 from domsip.formats.text import PathLike, TextFile, is_file, locate, read_text, unpacked_suffix
 
@@ -38,8 +39,9 @@ def load(
     is_model = unpacked_suffix(path) in (".mps", ".lp") and is_file(path)
     if is_model and (equivalent := read_equivalent(path, goal)):
         return equivalent
-    if files := find_smps(path):
-        return read_smps(files, goal)
+    notes: list[str] = []
+    if files := find_smps(path, notes):
+        return read_smps(files, goal, notes)
     return load_listed(read_text(path), goal)
 
 
@@ -62,10 +64,7 @@ def _problem_in(folder: Path) -> Path:
     for name in _LISTS:
         if is_file(path := locate(folder, name)):
             return path
-    try:
-        stochs = [path for path in folder.iterdir() if unpacked_suffix(path) in SUFFIXES["stoch"]]
-    except OSError as error:
-        raise InputError(folder, None, f"cannot be read: {error.strerror}") from None
+    stochs = files_in(folder, "stoch")
     if len(stochs) == 1:
         return stochs[0]
     if stochs:

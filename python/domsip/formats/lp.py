@@ -3,74 +3,37 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from domsip.errors import InputError
-from domsip.formats.linear import ModelFile
+from domsip.formats.linear import CUTS_SKIPPED, ModelFile
+from domsip.formats.lp_tokens import Token, tokens
 from domsip.formats.numbers import bound, coefficient
 from domsip.formats.text import TextFile, quoted
 
-_KEYWORD = re.compile(
-    r"""\s*+(?:
-        (?P<min>min(?:imi[sz]e|imum)?) | (?P<max>max(?:imi[sz]e|imum)?)
-      | (?P<rows>subject\s+to|such\s+that|s\.t\.?|st\.?) | (?P<bounds>bounds?)
-      | (?P<integers>gen(?:erals?)?|integers?) | (?P<binaries>bin(?:ary|aries)?) | (?P<end>end)
-      | (?P<other>semi(?:s|-continuous)?|sos|lazy\s+constraints|user\s+cuts|pwl|general\s+con\w+)
-    )(?=\s*+$|\s++(?![:<>=]|constraints)|(?P<colon>:\s*+$))""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_TOKEN = re.compile(
-    r"""(?P<number>(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++|[dD][-+]\d++(?!\w))?)
-      | (?P<other>->|[\[\]*^])
-      | (?P<sign>[-+\u2212])
-      | (?P<relation><=|=<|>=|=>|==|[<>=])
-      | (?P<name>[^\s+\-\u2212<>=:*^]++)(?P<label>\s*+:)?
-      | (?P<stray>\S)""",
-    re.VERBOSE,
-)
 _INFINITY = ("inf", "infinity")
 _TURNED = {"L": "G", "G": "L", "E": "E"}
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
-
-
-def read_lp(file: TextFile) -> ModelFile:
-    return _Reader(file).read()
-
-
-def _tokens(file: TextFile) -> Iterator[_Token]:
-    for line, text in file.lines():
-        text = "" if text[0] == "*" else text.partition("\\")[0]
-        start = 0
-        if keyword := _KEYWORD.match(text):
-            kind = next(kind for kind, word in keyword.groupdict().items() if word)
-            # `bounds:` on a line of its own is more likely to name a row than to open a section.
-            if not keyword["colon"] or kind in ("min", "max", "rows"):
-                yield _Token("section", kind if kind != "other" else keyword[kind], line)
-                start = keyword.end()
-        for token in _TOKEN.finditer(text, start):
-            yield _Token(token.lastgroup or "", token["name"] or token[0], line)
+def read_lp(file: TextFile, notes: list[str]) -> ModelFile:
+    return _Reader(file, notes).read()
 
 
 class _Reader:
-    def __init__(self, file: TextFile) -> None:
-        self.file = file
-        self.tokens = _tokens(file)
-        self.token = self.previous = _Token("start", "", 0)
+    def __init__(self, file: TextFile, notes: list[str]) -> None:
+        self.file, self.notes = file, notes
         self.columns: dict[str, int] = {}
+        self.tokens = tokens(file, self.columns, notes)
+        self.previous: Token = ("start", "", 0)
+        self.kind, self.text, self.line = self.previous
         self.column_lines: list[int] = []
         self.rows: list[dict[int, float]] = []
         self.row_names: dict[str, int] = {}
         self.row_lines: list[int] = []
+        self.repeats: dict[int, str] = {}  # rows that bear the name of an earlier one
+        self.constants: dict[int, float] = {}
         self.sides: list[tuple[float, float, str]] = []
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
@@ -78,49 +41,70 @@ class _Reader:
 
     def read(self) -> ModelFile:
         self._advance()
-        if self.token[:2] not in (("section", "min"), ("section", "max")):
+        if self.kind != "section" or self.text not in ("min", "max"):
             raise self._unexpected("Minimize or Maximize")
-        maximize = self._advance().text == "max"
-        name = self._advance().text if self.token.kind == "label" else "obj"
+        maximize = self._advance() == "max"
+        if self.text.lower() == "multi":
+            self._refuse_several_objectives()
+        name = self._advance() if self._at("label") else "obj"
         cost, offset = self._expression()
-        if self.token.kind != "section":
+        if not self._at("section"):
             raise self._unexpected("a sign or the next section")
-        while (section := self.token).text != "end":
-            if section.text in ("min", "max"):
-                raise self.file.error(section.line, "a second objective")
+        while (section := self.text) != "end":
+            line = self.line
+            if section in ("min", "max"):
+                raise self.file.error(line, "a second objective")
             self._advance()
-            while self.token.kind != "section":
-                self._statement(section)
+            if section == "cuts" and not self._at("section"):
+                self.notes.append(self.file.note(line, CUTS_SKIPPED))
+            while not self._at("section"):
+                self._statement(section, line)
         if rest := next(self.tokens, None):
-            raise self.file.error(rest.line, f"text after the End of line {section.line}")
+            raise self.file.error(rest[2], f"text after the End of line {self.line}")
         return self._model(name, maximize, cost, offset)
 
-    def _statement(self, section: _Token) -> None:
-        if section.text == "rows":
-            self._row()
-        elif section.text == "bounds":
-            self._bound()
-        elif section.text in self.kinds:
-            self.kinds[section.text].add(self._column())
-        else:
-            raise self.file.error(section.line, f"the section {section.text!r} is not supported")
+    def _refuse_several_objectives(self) -> None:
+        if "multi-objectives" in self.file.text[:10_000].lower():
+            raise self.file.error(self.line, "several objectives are not supported")
 
-    def _advance(self) -> _Token:
-        following = next(self.tokens, None)
-        if following is None:
-            raise self.file.error(self.file.last_line, "no End: the file is cut off")
-        self.previous, self.token = self.token, following
-        return self.previous
+    def _at(self, kind: str) -> bool:
+        return self.kind == kind
+
+    def _statement(self, section: str, line: int) -> None:
+        if section in ("rows", "lazy"):
+            self._row()
+        elif section == "cuts":
+            if self._at("label"):
+                self._advance()
+            self._constraint()
+        elif section == "bounds":
+            self._bound()
+        elif section in self.kinds:
+            self.kinds[section].add(self._column())
+        else:
+            raise self.file.error(line, f"the section {section!r} is not supported")
+
+    def _advance(self) -> str:
+        """Moves on, and returns the text of the token that it passed."""
+        self.previous = self.kind, self.text, self.line
+        try:
+            self.kind, self.text, self.line = next(self.tokens)
+        except StopIteration:
+            raise self.file.error(self.file.last_line, "no End: the file is cut off") from None
+        return self.previous[1]
 
     def _unexpected(self, wanted: str) -> InputError:
-        kind, text, line = self.token
+        kind, text, line = self.kind, self.text, self.line
         if kind == "other":
             what = "indicator constraints" if text == "->" else "products and quadratic terms"
             return self.file.error(line, f"{what} ({text}) are not supported")
-        return self.file.error(line, f"expected {wanted}, found {quoted(text)}")
+        cause = f"expected {wanted}, found {quoted(text)}"
+        if kind == self.previous[0] == "name" and line == self.previous[2]:
+            cause += ": a sign is missing, or a name holds a space, which only MPS allows"
+        return self.file.error(line, cause)
 
     def _column(self) -> int:
-        kind, name, line = self.token
+        kind, name, line = self.kind, self.text, self.line
         if kind != "name":
             raise self._unexpected("a column")
         if name.lower() in (*_INFINITY, "nan") or name[0] in ",.":
@@ -133,40 +117,39 @@ class _Reader:
 
     def _sign(self) -> float:
         sign = 1.0
-        while self.token.kind == "sign":
-            sign *= 1 if self._advance().text == "+" else -1
+        while self.kind == "sign":
+            sign *= 1 if self._advance() == "+" else -1
         return sign
 
     def _at_infinity(self) -> bool:
-        return self.token.kind == "name" and self.token.text.lower() in _INFINITY
+        return self.kind == "name" and self.text.lower() in _INFINITY
 
     def _value(self) -> float:
         sign = self._sign()
-        if self.token.kind != "number" and not self._at_infinity():
+        if self.kind != "number" and not self._at_infinity():
             raise self._unexpected("a number")
-        _, text, line = self._advance()
-        return sign * bound(self.file, line, text)
+        return sign * bound(self.file, self.line, self._advance())
 
     def _relation(self) -> str:
-        if self.token.kind != "relation":
+        if self.kind != "relation":
             raise self._unexpected("a sign, <=, >= or =")
-        text = self._advance().text
+        text = self._advance()
         return "L" if "<" in text else "G" if ">" in text else "E"
 
     def _expression(self, *, side: bool = False) -> tuple[dict[int, float], float]:
         """Terms and a constant. With `side`, it may be just the infinite side of a range."""
         terms: dict[int, float] = {}
         constant, first = 0.0, True
-        while self.token.kind == "sign" or (first and self.token.kind in ("number", "name")):
+        while self.kind == "sign" or (first and self.kind in ("number", "name")):
             value = self._sign()
             if side and first and self._at_infinity():
                 return terms, value * self._value()
-            first, numbered = False, self.token.kind == "number"
+            first, numbered = False, self.kind == "number"
             if numbered:
-                _, text, line = self._advance()
-                parse = bound if side and self.token.kind == "relation" else coefficient
+                line, text = self.line, self._advance()
+                parse = bound if side and self.kind == "relation" else coefficient
                 value *= parse(self.file, line, text)
-            if numbered and self.token.kind != "name":
+            if numbered and self.kind != "name":
                 constant += value
             else:
                 column = self._column()
@@ -174,37 +157,44 @@ class _Reader:
         return terms, constant
 
     def _row(self) -> None:
-        line = self.token.line
-        name = self._advance().text if self.token.kind == "label" else None
-        if name and self.row_names.setdefault(name, len(self.rows)) != len(self.rows):
-            raise self.file.error(line, f"row {quoted(name)} is declared twice")
-        terms, constant = self._expression(side=True)
-        constant_first = not terms and self.previous.kind != "label"
-        sense = self._relation()
-        if constant_first:  # `2 <= x + y`, perhaps with `<= 5` to follow
-            sides = [(_TURNED[sense], constant)]
-            terms, constant = self._expression()
-            if self.token.kind == "relation":
-                sides.append((self._relation(), self._value()))
-        else:
-            sides = [(sense, self._value())]
-        if self.token.line == self.previous.line and self.token.kind != "label":
-            raise self._unexpected("the end of the line after the right-hand side")
+        line, row = self.line, len(self.rows)
+        name = self._advance() if self.kind == "label" else None
+        if name and self.row_names.setdefault(name, row) != row:
+            self.repeats[row] = name
+        terms, constant, sides = self._constraint()
         limits = self._limits(line, [(sense, value - constant) for sense, value in sides])
+        if constant:
+            self.constants[row] = constant
         self.rows.append(terms)
         self.row_lines.append(line)
         self.sides.append((limits.get("G", -math.inf), limits.get("L", math.inf), sides[-1][0]))
 
+    def _constraint(self) -> tuple[dict[int, float], float, list[tuple[str, float]]]:
+        """The terms, the constant that stands among them, and the sides."""
+        terms, constant = self._expression(side=True)
+        constant_first = not terms and self.previous[0] != "label"
+        sense = self._relation()
+        if constant_first:  # `2 <= x + y`, perhaps with `<= 5` to follow
+            sides = [(_TURNED[sense], constant)]
+            terms, constant = self._expression()
+            if self.kind == "relation":
+                sides.append((self._relation(), self._value()))
+        else:
+            sides = [(sense, self._value())]
+        if self.line == self.previous[2] and self.kind != "label":
+            raise self._unexpected("the end of the line after the right-hand side")
+        return terms, constant, sides
+
     def _bound(self) -> None:
-        line, sides = self.token.line, []
-        if self.token.kind != "name" or self._at_infinity():
+        line, sides = self.line, []
+        if self.kind != "name" or self._at_infinity():
             value = self._value()
             sides.append((_TURNED[self._relation()], value))
         column = self._column()
-        if not sides and self.token.text.lower() == "free":
+        if not sides and self.text.lower() == "free":
             self._advance()
             sides = [("G", -math.inf), ("L", math.inf)]
-        elif not sides or self.token.kind == "relation":
+        elif not sides or self.kind == "relation":
             sides.append((self._relation(), self._value()))
         for sense, value in self._limits(line, sides).items():
             (self.lower if sense == "G" else self.upper)[column] = value
@@ -251,6 +241,8 @@ class _Reader:
             path=str(self.file.path),
             row_lines=self.row_lines,
             column_lines=self.column_lines,
+            row_constants=self.constants,
+            repeated_rows=frozenset(self.repeats.values()),
             free_rows={} if name in self.row_names else {name: 0},
         )
 
@@ -260,6 +252,16 @@ class _Reader:
         names = [f"{name}:" if name in self.row_names else name for name in names]
         for name, row in self.row_names.items():
             names[row] = name
+        if self.repeats:
+            row, name = next(iter(self.repeats.items()))
+            remark = (
+                f"row {quoted(name)} is declared again, and kept as {quoted(f'{name}:{row + 1}')}"
+            )
+            self.notes.append(
+                self.file.note(self.row_lines[row], f"{remark} ({len(self.repeats)} in all)")
+            )
+        for row, name in self.repeats.items():
+            names[row] = f"{name}:{row + 1}"
         return names
 
 

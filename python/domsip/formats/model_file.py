@@ -19,4 +19,4 @@ def is_model(file: TextFile) -> bool:
 
 
 def read_model(file: TextFile, notes: list[str]) -> ModelFile:
-    return read_lp(file) if _LP.match(file.first_word()) else read_mps(file, notes)
+    return read_lp(file, notes) if _LP.match(file.first_word()) else read_mps(file, notes)

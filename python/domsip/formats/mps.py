@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from domsip.errors import InputError
-from domsip.formats.linear import ModelFile
+from domsip.formats.fields import Splitter, Surplus, in_any_layout, lacks_name
+from domsip.formats.linear import CUTS_SKIPPED, ModelFile
+from domsip.formats.mps_sets import Sets
 from domsip.formats.numbers import bound, coefficient, to_float
 from domsip.formats.text import TextFile, quoted
 
-Splitter = Callable[[str], list[str]]
-_T = TypeVar("_T")
-
 _OBJECTIVE, _FREE = -1, -2
-_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47))
-_LAST_FIELD = 49
-_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 _SENSES = dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True) | dict.fromkeys(
     ("MIN", "MINIMIZE", "MINIMISE"), False
 )
@@ -29,38 +25,21 @@ _REFUSED = {
     **dict.fromkeys(("SOS", "SETS"), "special ordered sets"),
     "CSECTION": "cones",
     "INDICATORS": "indicator constraints",
-    "LAZYCONS": "lazy constraints",
-    "USERCUTS": "user cuts",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 }
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
-_SECTIONS = {*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_REFUSED}
-
-
-def fixed_fields(line: str) -> list[str]:
-    """The fields of a line by their columns, where names may hold spaces; else its words."""
-    if "\t" in line or any(line[gap : gap + 1].strip() for gap in _GAPS):
-        return line.split()
-    fields = [field for start, end in _FIELDS if (field := line[start:end].strip())]
-    return fields + line[_LAST_FIELD:].split()[:1]
-
-
-def free_or_fixed(read: Callable[[Splitter], _T]) -> _T:
-    """Reads as free format, then as fixed. If both fail, the one that came further says why."""
-    try:
-        return read(str.split)
-    except InputError as free:
-        try:
-            return read(fixed_fields)
-        except InputError as fixed:
-            raise (fixed if (fixed.line or 0) > (free.line or math.inf) else free) from None
+_CUTS = ("USERCUTS", "MODELCUTS")
+_ROWS = ("ROWS", "LAZYCONS", "DELAYEDROWS", *_CUTS)
+_SECTIONS = {*_WITH_ARGUMENT, *_ROWS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_REFUSED}
+_WEIGHTED = re.compile(r"\s*+\S++\s++\S++(?:\s++-?[\d.][\d.e+-]*+){4}\s*+")  # as in Gurobi
+_PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(MAX|MIN)(?:IMI[SZ]E)?\s*", re.IGNORECASE)
 
 
 def read_mps(file: TextFile, notes: list[str]) -> ModelFile:
-    reader = free_or_fixed(lambda split: _Reader(file).read(split))
+    reader = in_any_layout(lambda split: _Reader(file).read(split))
     model = reader.model()
-    notes += reader.notes
+    notes += reader.notes + reader.surplus.notes() + reader.sets.notes()
     return model
 
 
@@ -68,7 +47,10 @@ class _Reader:
     def __init__(self, file: TextFile) -> None:
         self.file = file
         self.notes: list[str] = []
-        self.maximize = False
+        self.surplus, self.sets = Surplus(file), Sets(file)
+        self.section = self.text = ""
+        self.maximize: bool | None = None
+        self.pulp_sense: tuple[int, bool] | None = None
         self.objective_name = ""
         self.rows: dict[str, int] = {}
         self.row_names: list[str] = []
@@ -78,50 +60,65 @@ class _Reader:
         self.columns: dict[str, int] = {}
         self.column_lines: list[int] = []
         self.integer: list[bool] = []
-        self.in_integers = False
+        self.in_integers = self.has_cuts = False
+        self.last_column = ""
         self.entries: list[tuple[int, int, float, int]] = []  # row, column, value, line
         self.rhs: dict[int, float] = {}
         self.ranges: dict[int, float] = {}
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
-        self.set_names: dict[str, str] = {}
+        self.upper_lines: dict[int, int] = {}  # of the negative ones
 
     def read(self, split: Splitter) -> _Reader:
         handlers: dict[str, Callable[[int, list[str]], None]] = {
             "OBJSENSE": self._sense,
             "OBJSENS": self._sense,
             "OBJNAME": self._objective_name,
-            "ROWS": self._row,
+            **dict.fromkeys(_ROWS, self._row),
             "COLUMNS": self._column,
             "RHS": lambda line, words: self._row_values(line, words, "RHS", self.rhs),
             "RANGES": lambda line, words: self._row_values(line, words, "RANGES", self.ranges),
             "BOUNDS": self._bound,
         }
-        section, handler = "", None
+        section, opened, handler = "", 0, None
         for line, text in self.file.lines():
             if text[0] == "*":
+                if not self.rows and (sense := _PULP_SENSE.fullmatch(text)):
+                    self.pulp_sense = line, sense[1].upper() == "MAX"
                 continue
             words = split(text)
             if not words or (words[0] == "*" and "*" not in self.columns):
                 continue
-            if (len(words) == 1 or not text[0].isspace() or not section) and self._opens(words):
-                if section == "ENDATA" and words[0].upper() not in _REFUSED:
-                    continue
-                section = words[0].upper()
-                if section in _REFUSED:
-                    raise self.file.error(
-                        line, f"{_REFUSED[section]} ({section}) are not supported"
-                    )
-                handler = handlers.get(section)
+            heads = len(words) == 1 or not text[0].isspace() or not section
+            if (
+                heads
+                and self._opens(words)
+                and (section != "ENDATA" or words[0].upper() in _REFUSED)
+            ):
+                ended = section == "ENDATA"
+                self.section = section = words[0].upper()
+                opened, handler = line, handlers.get(section)
                 if handler and section in _WITH_ARGUMENT and len(words) > 1:
                     handler(line, words[1:])
+                # An empty section of a kind that we lack says nothing, unless it follows the end.
+                if section in _REFUSED and (len(words) > 1 or ended):
+                    raise self._refusal(line)
             elif handler:
+                self.text = text
                 handler(line, words)
+            elif section in _REFUSED:
+                raise self._refusal(opened)
             elif section != "ENDATA":
                 raise self.file.error(line, f"expected a section of MPS, found {quoted(words[0])}")
+            elif opened and words != ["ENDATA"]:
+                self.notes.append(self.file.note(line, "the text after ENDATA is not read"))
+                opened = 0
         if section != "ENDATA":
             raise self.file.error(self.file.last_line, "no ENDATA: the file is cut off")
         return self
+
+    def _refusal(self, line: int) -> InputError:
+        return self.file.error(line, f"{_REFUSED[self.section]} ({self.section}) are not supported")
 
     def _opens(self, words: list[str]) -> bool:
         """Free format need not indent its data, and a set may be called RHS."""
@@ -144,11 +141,21 @@ class _Reader:
 
     def _row(self, line: int, words: list[str]) -> None:
         sense = words[0].upper()
-        if sense not in ("N", "L", "G", "E") or len(_uncommented(words, 2)) != 2:
+        if sense == "N" and _WEIGHTED.fullmatch(self.text):
+            raise self.file.error(line, "several objectives are not supported")
+        # After a single space, the rest may be part of the name.
+        if len(words) > 2 and (words[2][0] in "$*" or " ".join(words[1:3]) not in self.text):
+            words = self.surplus.drop(line, words, 2)
+        if sense not in ("N", "L", "G", "E") or len(words) != 2:
             raise self.file.error(line, "a line of ROWS must hold N, L, G or E, and a name")
         name = words[1]
         if name in self.rows:
             raise self.file.error(line, f"row {quoted(name)} is declared twice")
+        if self.section in _CUTS:
+            if not self.has_cuts:
+                self.notes.append(self.file.note(line, CUTS_SKIPPED))
+            self.rows[name], self.has_cuts = _FREE, True
+            return
         if sense != "N":
             self.rows[name] = len(self.senses)
             self.row_names.append(name)
@@ -162,13 +169,13 @@ class _Reader:
             self.rows[name] = _FREE
 
     def _column(self, line: int, words: list[str]) -> None:
-        if len(words) > 2 and words[1] not in self.rows and self._marker(line, words):
+        if len(words) > 1 and words[1] not in self.rows and self._marker(line, words):
             return
-        if len(words) != 3:
-            words = _uncommented(words, 5 if words[3:4] and words[3] in self.rows else 3)
-            if len(words) not in (3, 5):
-                cause = "a line of COLUMNS must hold a column, then one or two rows with a value"
-                raise self.file.error(line, self._or_cut_off(line, cause))
+        if len(words) != 3 and not (len(words) == 5 and words[3] in self.rows):
+            if self.last_column and self._starts_with_pair(words) and lacks_name(self.text):
+                words = [self.last_column, *words]
+            words = self._pairs(line, words, 1, "COLUMNS must hold a column")
+        self.last_column = words[0]
         column = self.columns.setdefault(words[0], len(self.columns))
         if column == len(self.integer):
             self.integer.append(self.in_integers)
@@ -182,38 +189,62 @@ class _Reader:
                 self.entries.append((row, column, value, line))
 
     def _marker(self, line: int, words: list[str]) -> bool:
-        if words[1].strip("'\"").upper() != "MARKER":
+        bare = [word.strip("'\"").upper() for word in words[:3]]
+        if bare[-2] != "MARKER" or (len(bare) == 2 and words[0][0] != "'"):
             return False
-        kind = words[2].strip("'\"").upper()
+        kind = bare[-1]
         if kind not in ("INTORG", "INTEND"):
             raise self.file.error(line, f"the marker {quoted(kind)} is not supported")
         self.in_integers = kind == "INTORG"
         return True
 
+    def _starts_with_pair(self, words: list[str]) -> bool:
+        """Whether a line has no name before its first row. Rows may be called by numbers."""
+        if len(words) < 2 or words[0] not in self.rows or to_float(words[1]) is None:
+            return False
+        return words[1] not in self.rows or len(_uncommented(words)) % 2 == 0
+
+    def _pairs(self, line: int, words: list[str], start: int, what: str) -> list[str]:
+        """A line up to its last pair of a row and a value. What follows must be no part of one."""
+        end = start + 2
+        while end + 1 < len(words) and words[end] in self.rows:
+            end += 2
+        rest = _uncommented(words[end:])
+        if rest[1:] and to_float(rest[1]) is not None:
+            self._find_row(line, rest[0])
+        if len(words) < end or (rest and (rest[0] in self.rows or to_float(rest[0]) is not None)):
+            cause = f"a line of {what}, then one or two rows with a value"
+            raise self.file.error(line, self._or_cut_off(line, cause))
+        return self.surplus.drop(line, words, end)
+
     def _row_values(
         self, line: int, words: list[str], section: str, values: dict[int, float]
     ) -> None:
-        words = _uncommented(words, 5 if words[3:4] and words[3] in self.rows else 3)
-        if not 2 <= len(words) <= 5:
-            cause = f"a line of {section} must hold a name, then one or two rows with a value"
-            raise self.file.error(line, self._or_cut_off(line, cause))
-        if len(words) % 2:
-            self._one_set(line, section, words[0])
-        for at in range(len(words) % 2, len(words), 2):
+        named = len(words) == 3 or (len(words) > 2 and not self._starts_with_pair(words))
+        if len(words) != 3 and not (named and len(words) == 5 and words[3] in self.rows):
+            words = self._pairs(line, words, named, f"{section} must hold a name")
+        for at in range(named, len(words), 2):
             row = self._find_row(line, words[at])
+            if named and words[0] != self.sets.sole[section]:
+                self.sets.add(line, section, words[0], words[at], taken=row in values)
             value = (coefficient if row == _OBJECTIVE else bound)(self.file, line, words[at + 1])
             if row != _FREE and values.setdefault(row, value) != value:
                 raise self.file.error(line, f"row {quoted(words[at])} has two values in {section}")
 
     def _bound(self, line: int, words: list[str]) -> None:
-        kind, fields = words[0].upper(), _uncommented(words, 4)[1:]
+        kind, fields = words[0].upper(), words[1:]
         valued = kind in ("UP", "LO", "FX", "UI", "LI")
+        if len(fields) > 3 and fields[1] in self.columns and to_float(fields[3]) is None:
+            fields = self.surplus.drop(line, fields, 3)
+        elif len(fields) > 2 and fields[2][0] in "$*":
+            fields = fields[:2]
         if kind in ("SC", "SI"):
             raise self.file.error(line, f"semi-continuous columns ({kind}) are not supported")
         if not valued and kind not in ("FR", "MI", "PL", "BV"):
             raise self.file.error(line, self._or_cut_off(line, f"{quoted(kind)} is no bound type"))
-        if len(fields) == 3 or (len(fields) == 2 and not valued and self._names_set(fields)):
-            self._one_set(line, "BOUNDS", fields.pop(0))
+        named = len(fields) == 3 or (len(fields) == 2 and not valued and self._names_set(fields))
+        name = fields.pop(0) if named else ""
+        other_set = name != self.sets.sole["BOUNDS"]
         if not 1 + valued <= len(fields) <= 2:
             cause = "a line of BOUNDS must hold a type, a name, a column and a value"
             raise self.file.error(line, self._or_cut_off(line, cause))
@@ -223,8 +254,14 @@ class _Reader:
         column = self.columns[fields[0]]
         value = bound(self.file, line, fields[1]) if valued else math.nan
         if kind in ("LO", "LI", "FX", "FR", "MI", "BV"):
+            if other_set:
+                self.sets.add(line, "BOUNDS", name, (column, "lower"), taken=column in self.lower)
             self.lower[column] = value if valued else 0.0 if kind == "BV" else -math.inf
         if kind in ("UP", "UI", "FX", "FR", "PL", "BV"):
+            if other_set:
+                self.sets.add(line, "BOUNDS", name, (column, "upper"), taken=column in self.upper)
+            if value < 0:
+                self.upper_lines[column] = line
             self.upper[column] = value if valued else 1.0 if kind == "BV" else math.inf
         if kind in ("UI", "LI", "BV"):
             self.integer[column] = True
@@ -232,12 +269,6 @@ class _Reader:
     def _names_set(self, fields: list[str]) -> bool:
         """Tells `BV set x` from `BV x 1`."""
         return fields[1] in self.columns or to_float(fields[1]) is None
-
-    def _one_set(self, line: int, section: str, name: str) -> None:
-        first = self.set_names.setdefault(section, name)
-        if first != name and first.upper() != name.upper():
-            cause = f"{section} holds two sets, {quoted(first)} and {quoted(name)}: keep one"
-            raise self.file.error(line, cause)
 
     def _find_row(self, line: int, name: str) -> int:
         row = self.rows.get(name)
@@ -270,17 +301,30 @@ class _Reader:
             column_names=names,
             row_names=self.row_names,
             offset=0.0 - self.rhs.get(_OBJECTIVE, 0.0),
-            maximize=self.maximize,
+            maximize=self._maximizes(),
             objective_name=self.objective_name,
             senses="".join(self.senses),
             path=str(self.file.path),
             row_lines=self.row_lines,
             column_lines=self.column_lines,
-            rhs_name=self.set_names.get("RHS", ""),
-            range_name=self.set_names.get("RANGES", ""),
+            rhs_name=self.sets.first("RHS"),
+            range_name=self.sets.first("RANGES"),
+            other_sets=self.sets.others(),
             range_signs=range_signs,
             free_rows=self.free_rows,
         )
+
+    def _maximizes(self) -> bool:
+        """PuLP gives the sense in a comment, which other solvers pass over."""
+        if self.pulp_sense is None or self.pulp_sense[1] == bool(self.maximize):
+            return bool(self.maximize)
+        line, commented = self.pulp_sense
+        if self.maximize is not None:
+            self.notes.append(self.file.note(line, "OBJSENSE overrules this SENSE comment"))
+            return self.maximize
+        remark = "the model is maximised, as PuLP's SENSE comment says; most solvers would minimise"
+        self.notes.append(self.file.note(line, remark))
+        return commented
 
     def _matrix(self, names: list[str]) -> csr_array:
         """All coefficients, with the objective as row 0."""
@@ -321,19 +365,18 @@ class _Reader:
             lower.append(self.lower.get(column, 0.0))
             if upper[-1] < 0 and column not in self.lower:
                 lower[-1] = -math.inf
-                freed.append(name)
+                freed.append(column)
             if lower[-1] == math.inf or upper[-1] == -math.inf:
                 cause = f"column {quoted(name)} must reach an infinite bound"
                 raise self.file.error(self.column_lines[column], cause)
         if freed:
             remark = (
                 "a column with a negative upper bound and no lower bound is unbounded below, "
-                f"as in CPLEX: {quoted(freed[0])} ({len(freed)} in all)"
+                f"as in CPLEX: {quoted(names[freed[0]])} ({len(freed)} in all)"
             )
-            self.notes.append(self.file.note(None, remark))
+            self.notes.append(self.file.note(self.upper_lines[freed[0]], remark))
         return lower, upper
 
 
-def _uncommented(words: list[str], fields: int) -> list[str]:
-    """Drops a comment that follows the fields of a line."""
-    return words[:fields] if len(words) > fields and words[fields][0] in "$*" else words
+def _uncommented(words: list[str]) -> list[str]:
+    return words[: next((at for at, word in enumerate(words) if word[0] in "$*"), len(words))]

@@ -1,10 +1,10 @@
-"""Numbers as files spell them, and probabilities."""
+"""Numbers as files spell them."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from domsip.formats.text import TextFile, pieces, quoted
 from domsip.program import Floats
 
 _SLAB = 1 << 16
-_ROUNDING = 1e-9
-_MOST_MISSING_PROBABILITY = 0.01
 
 
 def _respell(text: str) -> str:
@@ -60,10 +58,11 @@ def number(file: TextFile, line: int, word: str, *, infinite: bool = False) -> f
 
 
 def coefficient(file: TextFile, line: int, word: str) -> float:
-    value = number(file, line, word)
-    if abs(value) >= INFINITE:
-        raise file.error(line, f"{quoted(word)} is too large: {INFINITE:g} counts as infinite")
-    return value
+    value = to_float(word)
+    if value is not None and -INFINITE < value < INFINITE:
+        return value
+    number(file, line, word)
+    raise file.error(line, f"{quoted(word)} is too large: {INFINITE:g} counts as infinite")
 
 
 def bound(file: TextFile, line: int, word: str) -> float:
@@ -82,32 +81,6 @@ def whole_number(file: TextFile, line: int, word: str) -> int:
     if not value.is_integer() or abs(value) >= 2**31:
         raise file.error(line, f"{quoted(word)} is not a whole number of at most 31 bits")
     return int(value)
-
-
-def probabilities(
-    file: TextFile,
-    weights: Floats,
-    line_of: Callable[[int], int],
-    notes: list[str],
-    what: str = "the probabilities",
-) -> Floats:
-    """Checks weights that should sum to 1, and rescales them if they miss it by at most 1 %."""
-    check_probabilities(file, weights, line_of)
-    total = math.fsum(weights)
-    if abs(total - 1) > _MOST_MISSING_PROBABILITY + _ROUNDING:
-        raise file.error(line_of(len(weights) - 1), f"{what} sum to {total:.10g}, not 1")
-    if abs(total - 1) > _ROUNDING:
-        notes.append(file.note(None, f"{what} sum to {total:.10g} and were rescaled"))
-    return weights / total
-
-
-def check_probabilities(file: TextFile, weights: Floats, line_of: Callable[[int], int]) -> None:
-    if (negative := np.flatnonzero(weights < 0)).size:
-        first = int(negative[0])
-        raise file.error(line_of(first), f"the probability {weights[first]:g} is negative")
-    if (huge := np.flatnonzero(weights >= INFINITE)).size:
-        first = int(huge[0])
-        raise file.error(line_of(first), f"the probability {weights[first]:g} is above 1")
 
 
 def spell(value: float) -> str:

@@ -19,7 +19,7 @@ from domsip.formats.legacy_writer import FILE_LIST, vsd_files
 from domsip.formats.linear import LinearModel
 from domsip.formats.lp_writer import lp_text
 from domsip.formats.mps_writer import mps_text
-from domsip.formats.smps import SUFFIXES, stem_of
+from domsip.formats.smps_files import SUFFIXES, stem_of
 from domsip.formats.smps_writer import smps_files
 from domsip.formats.text import PathLike, unpacked_suffix
 from domsip.program import Floats, Program

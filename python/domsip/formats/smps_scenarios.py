@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from domsip.errors import InputError
-from domsip.formats.changes import Blame, Changes, check_coefficients
+from domsip.formats.changes import Blame, Changes, check_coefficients, less_constants
 from domsip.formats.limits import INFINITE, MAX_PRODUCT, MAX_VALUES
 from domsip.formats.linear import ModelFile
-from domsip.formats.numbers import infinite_beyond_limit, probabilities
-from domsip.formats.smps_stoch import Entry, Factor
+from domsip.formats.numbers import infinite_beyond_limit
+from domsip.formats.probabilities import probabilities
+from domsip.formats.smps_factor import Entry, Factor
 from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools, Floats, Scenarios, Slot
 
@@ -25,7 +26,7 @@ class RandomTable:
     def __init__(
         self, file: TextFile, model: ModelFile, factors: list[Factor], notes: list[str]
     ) -> None:
-        self.file, self.model = file, model
+        self.file, self.model, self.notes = file, model, notes
         self.entries: list[Entry] = []
         self.lines: list[int] = []  # where each entry first appears
         count = self._count(factors)
@@ -57,7 +58,7 @@ class RandomTable:
             changes.add(slot, rows, columns, -values if kind == "constant" else values)
         ranged = self._add_ranges(changes)
         entries, values, blame = self._select("rhs", skip=ranged)
-        changes.add_rhs(self.model, [entry.row for entry in entries], values, blame)
+        changes.add_rhs(self.model, [entry.row for entry in entries], values, blame, self.notes)
         for kind, slot, sign in (("lower", Slot.COLUMN_LOWER, 1), ("upper", Slot.COLUMN_UPPER, -1)):
             entries, values, blame = self._select(kind)
             if (reached := np.argwhere(sign * values >= INFINITE)).size:
@@ -119,7 +120,7 @@ class RandomTable:
     def _core_value(self, entry: Entry) -> float:
         model, (kind, row, column) = self.model, entry
         if kind == "rhs":
-            return model.rhs(row)
+            return model.written_rhs(row)
         if kind == "range":
             return float(model.row_upper[row] - model.row_lower[row]) * model.range_signs.get(
                 row, 1
@@ -168,7 +169,9 @@ class RandomTable:
         entries, ranges, blame = self._select("range")
         random_rhs = {entry.row: at for at, entry in enumerate(self.entries) if entry.kind == "rhs"}
         for at, (_, row, _) in enumerate(entries):
-            rhs = self.values[:, random_rhs[row]] if row in random_rhs else model.rhs(row)
+            rhs = np.array([model.rhs(row)])
+            if row in random_rhs:
+                rhs = less_constants(model, [row], self.values[:, random_rhs[row]], self.notes)
             if not np.all(np.abs(rhs) < INFINITE):
                 raise blame(
                     int(np.argmax(np.abs(rhs))), at, "a range on an infinite right-hand side"

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from array import array
-from dataclasses import dataclass, field
-from typing import NamedTuple
+import re
+from itertools import pairwise
 
+from domsip.formats.fields import Splitter, Surplus, lacks_name
 from domsip.formats.limits import MAX_SCENARIOS
 from domsip.formats.linear import ModelFile
-from domsip.formats.mps import Splitter
 from domsip.formats.numbers import number, to_float
-from domsip.formats.smps_time import records
+from domsip.formats.smps_factor import Entry, Factor
+from domsip.formats.smps_records import records
 from domsip.formats.text import TextFile, quoted
 
-_SECTIONS = ("SCENARIOS", "INDEP", "BLOCKS")
+_SECTIONS = {
+    **dict.fromkeys(("SCENARIOS", "SCENARIO", "SCEN"), "SCENARIOS"),
+    **dict.fromkeys(("INDEP", "INDEPENDENT"), "INDEP"),
+    **dict.fromkeys(("BLOCKS", "BLOCK"), "BLOCKS"),
+}
 _REFUSED = ("NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD")
+_LETTERS = re.compile(r"[^\W\d_]+")
 _MODES = ("REPLACE", "ADD", "MULTIPLY")
 _BOUNDS = {
     "UP": ["upper"],
@@ -25,108 +30,72 @@ _BOUNDS = {
 }
 
 
-class Entry(NamedTuple):
-    """A place in the core."""
-
-    kind: str  # matrix, cost, constant, rhs, range, lower or upper
-    row: int = -1
-    column: int = -1
-
-
-@dataclass(eq=False)
-class Factor:
-    """A discrete random vector. An outcome has its parent's values where it lists none."""
-
-    title: str
-    mode: str
-    names: list[str] = field(default_factory=list)
-    weights: list[float] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    parents: list[int] = field(default_factory=list)  # -1 for the core
-    starts: list[int] = field(default_factory=list)  # of each outcome, in the three arrays below
-    places: array[int] = field(default_factory=lambda: array("i"))  # indices into `entries`
-    values: array[float] = field(default_factory=lambda: array("d"))
-    value_lines: array[int] = field(default_factory=lambda: array("i"))
-    entries: dict[Entry, int] = field(default_factory=dict)
-    known: dict[tuple[str, str], int] = field(default_factory=dict)  # places by their spelling
-
-    def add_outcome(self, line: int, weight: float, parent: int) -> None:
-        self.weights.append(weight)
-        self.lines.append(line)
-        self.parents.append(parent)
-        self.starts.append(len(self.places))
-
-    def add_value(self, line: int, entry: Entry, value: float) -> None:
-        self.places.append(self.entries.setdefault(entry, len(self.entries)))
-        self.values.append(value)
-        self.value_lines.append(line)
-
-    def add_known(self, line: int, column: str, row: str, word: str) -> bool:
-        """The short way for nearly every line of a large file: a plain value for a known entry."""
-        try:
-            place, value = self.known[column, row], float(word)
-        except (KeyError, ValueError):
-            return False
-        if value != value or "_" in word:
-            return False
-        self.places.append(place)
-        self.values.append(value)
-        self.value_lines.append(line)
-        return True
-
-
-def read_stoch(file: TextFile, model: ModelFile, split: Splitter) -> list[Factor]:
-    return _Reader(file, model).read(split)
+def read_stoch(file: TextFile, model: ModelFile, split: Splitter, notes: list[str]) -> list[Factor]:
+    reader = _Reader(file, model)
+    factors = reader.read(split)
+    notes += reader.notes + reader.surplus.notes()
+    return factors
 
 
 class _Reader:
     def __init__(self, file: TextFile, model: ModelFile) -> None:
         self.file, self.model = file, model
+        self.notes: list[str] = []
+        self.surplus = Surplus(file)
         self.section, self.mode = "", "REPLACE"
         self.factors: dict[object, Factor] = {}
         self.open: Factor | None = None
         self.scenarios: dict[str, int] = {}
         self.periods: set[str] = set()
+        self.rhs_name = model.rhs_name
 
     def read(self, split: Splitter) -> list[Factor]:
-        for line, words, indented in records(self.file, split):
+        above = ""  # the name that the line before starts with
+        for line, words, text in records(self.file, split, self.notes):
             if self.open and len(words) == 3 and self.open.add_known(line, *words):
+                above = words[0]
                 continue
-            if self._is_heading(words, indented):
+            if self._is_heading(words, text[0].isspace()):
                 self._heading(line, [word.upper() for word in words])
-            elif self.section == "INDEP":
-                self._independent(line, words)
-            elif self._starts_outcome(words):
+                above = ""
+            elif self.section != "INDEP" and self._starts_outcome(words):
                 (self._scenario if self.section == "SCENARIOS" else self._block)(line, words)
-            elif self.open:
-                for entry, value in self._values(line, words):
-                    self.open.add_value(line, entry, value)
-                if len(words) == 3 and not self._is_bound(words):
-                    self.open.known[words[0], words[1]] = self.open.places[-1]
+                above = ""
+            elif self.section == "INDEP" or self.open:
+                if lacks_name(text) and self._starts_with_pair(words):
+                    words = [self._blank_name(line, above), *words]
+                above = words[0]
+                if self.open:
+                    self._change(line, words, self.open)
+                else:
+                    self._independent(line, words)
             else:
                 wanted = {"SCENARIOS": "SC", "BLOCKS": "BL"}.get(self.section)
                 wanted = wanted or "SCENARIOS, INDEP or BLOCKS"
                 raise self.file.error(line, f"expected {wanted}, found {quoted(words[0])}")
         if not self.factors:
-            raise self.file.error(self.file.last_line, "the file holds no scenario")
+            remark = "the file changes nothing, so the core is the only scenario"
+            self.notes.append(self.file.note(self.file.last_line, remark))
         return list(self.factors.values())
 
     def _is_heading(self, words: list[str], indented: bool) -> bool:
         word = words[0].upper()
-        if word in ("STOCH", "NAME"):
+        if word in ("STOCH", "STOCHASTIC", "NAME"):
             return not self.section
         if word not in _SECTIONS and word not in _REFUSED:
             return False
-        return to_float(words[-1]) is None and not (
-            indented and words[0] in self.model.column_index
-        )
+        if words[0] in self.model.column_index:
+            return not indented and to_float(words[-1]) is None
+        return to_float(words[-1]) is None or not (indented or words[1] in self.model.row_index)
 
     def _heading(self, line: int, words: list[str]) -> None:
         if words[0] in _REFUSED:
             raise self.file.error(line, f"the section {words[0]} is not supported")
         if words[0] not in _SECTIONS:
             return
-        self.section, self.mode, self.open = words[0], "REPLACE", None
+        self.section, self.mode, self.open = _SECTIONS[words[0]], "REPLACE", None
+        if words[-1].isdecimal():  # a count of the scenarios
+            words = self.surplus.drop(line, words, len(words) - 1)
         for word in words[1:]:
             if word in _MODES:
                 self.mode = word
@@ -135,6 +104,21 @@ class _Reader:
                 what = "a continuous distribution" if continuous else "not supported"
                 cause = f"{self.section} {quoted(word)} is {what}: domsip reads DISCRETE ones only"
                 raise self.file.error(line, f"{cause}, so sample it into scenarios")
+
+    def _is_row(self, name: str) -> bool:
+        return name in self.model.row_index or self.model.is_objective(name)
+
+    def _starts_with_pair(self, words: list[str]) -> bool:
+        if len(words) < 2 or not self._is_row(words[0]):
+            return False
+        return to_float(words[1]) is not None and (len(words) == 2 or not self._is_row(words[1]))
+
+    def _blank_name(self, line: int, above: str) -> str:
+        """Fixed format leaves out a name that repeats, and a right-hand side need have none."""
+        if above in self.model.column_index and not self.model.rhs_name:
+            cause = f"the blank name may mean {quoted(above)} or the right-hand side: write it out"
+            raise self.file.error(line, cause)
+        return above or self.rhs_name or "RHS"
 
     def _starts_outcome(self, words: list[str]) -> bool:
         if words[0].upper() != {"SCENARIOS": "SC", "BLOCKS": "BL"}.get(self.section):
@@ -153,9 +137,10 @@ class _Reader:
         return factor
 
     def _scenario(self, line: int, words: list[str]) -> None:
-        if len(words) not in (4, 5):
+        if len(words) < 4:
             raise self.file.error(line, "SC must give a name, a parent, a probability and a period")
-        name, parent = words[1].strip("'"), words[2].strip("'")
+        words = self._without_extras(line, words, 5)  # SCIP allows a lower bound on the cost there
+        name, parent = words[1].strip("'\""), words[2].strip("'\"")
         if parent not in self.scenarios and parent.upper() != "ROOT":
             raise self.file.error(line, f"the parent {quoted(parent)} is no earlier scenario")
         self._period(line, words[4:])
@@ -167,27 +152,59 @@ class _Reader:
         self.open.names.append(name)
 
     def _block(self, line: int, words: list[str]) -> None:
-        if len(words) not in (3, 4):
+        if len(words) < 3:
             raise self.file.error(line, "BL must give a name, a period and a probability")
-        self._period(line, words[2:-1])
+        weight = self._probability(line, words[2:])
         self.open = self._factor(line, ("BL", words[1]), f"block {quoted(words[1])}")
-        parent = (
-            0 if self.open.weights else -1
-        )  # later outcomes list how they differ from the first
-        self.open.add_outcome(line, number(self.file, line, words[-1]), parent)
+        # Later outcomes list how they differ from the first.
+        self.open.add_outcome(line, weight, 0 if self.open.weights else -1)
 
     def _independent(self, line: int, words: list[str]) -> None:
         named = 3 if self._is_bound(words) and words[1] not in self.model.column_index else 2
-        if len(words) - named not in (2, 3):
+        if len(words) - named < 2:
             cause = "a line of INDEP must hold a column, a row, a value, a period and a probability"
             raise self.file.error(line, cause)
-        self._period(line, words[named + 1 : -1])
         values = self._values(line, words[: named + 1])
+        weight = self._probability(line, words[named + 1 :])
         entries = tuple(entry for entry, _ in values)
         factor = self._factor(line, entries, quoted(" ".join(words[:named])))
-        factor.add_outcome(line, number(self.file, line, words[-1]), -1)
+        factor.add_outcome(line, weight, -1)
         for entry, value in values:
             factor.add_value(line, entry, value)
+
+    def _probability(self, line: int, words: list[str]) -> float:
+        """It follows the period, which may be blank, or a number."""
+        first = to_float(words[0])
+        at = len(words) > 1 and (first is None or to_float(words[1]) is not None)
+        if at and first is not None and not first.is_integer():
+            cause = f"both {quoted(words[0])} and {quoted(words[1])} could be the probability"
+            raise self.file.error(line, f"{cause}: the first stands where the period belongs")
+        self._period(line, words[:at])
+        return number(self.file, line, self._without_extras(line, words, at + 1)[at])
+
+    def _without_extras(self, line: int, words: list[str], fields: int) -> list[str]:
+        for row, value in pairwise(words[fields:]):
+            if self._is_row(row) and to_float(value) is not None:
+                raise self.file.error(
+                    line, f"the entry of row {quoted(row)} needs a line of its own"
+                )
+        return self.surplus.drop(line, words, fields)
+
+    def _change(self, line: int, words: list[str], factor: Factor) -> None:
+        if len(words) > 3:
+            words = self.surplus.drop(line, words, self._fields(words))
+        for entry, value in self._values(line, words):
+            factor.add_value(line, entry, value)
+        if len(words) == 3 and not self._is_bound(words):
+            factor.known[words[0], words[1]] = factor.places[-1]
+
+    def _fields(self, words: list[str]) -> int:
+        """How many of the words count. What might be half of a pair stays, and is refused."""
+        end = 4 if self._is_bound(words) else 3
+        while end % 2 and end + 1 < len(words) and to_float(words[end + 1]) is not None:
+            end += 2
+        half = end < len(words) and (self._is_row(words[end]) or to_float(words[end]) is not None)
+        return len(words) + 1 if half else end
 
     def _period(self, line: int, names: list[str]) -> None:
         self.periods.update(name.upper() for name in names)
@@ -208,7 +225,7 @@ class _Reader:
                 raise self.file.error(line, "a scenario cannot make a column integer")
             value = number(self.file, line, words[-1], infinite=True)
             return [(Entry(side, column=column), value) for side in _BOUNDS[kind]]
-        if len(words) not in (3, 5):
+        if len(words) < 3 or len(words) % 2 == 0:
             cause = (
                 "expected a column, a row and a value; or UP, LO or FX, a name, a column and one"
             )
@@ -221,16 +238,32 @@ class _Reader:
     def _entry(self, line: int, name: str, row_name: str) -> Entry:
         model = self.model
         row, column = model.row_index.get(row_name, -1), model.column_index.get(name)
-        if row < 0 and row_name != model.objective_name:
+        if row < 0 and not model.is_objective(row_name):
             what = "constraint" if row_name in model.free_rows else "row"
             raise self.file.error(line, f"the core has no {what} {quoted(row_name)}")
-        upper = name.upper()
+        if row_name in model.repeated_rows:
+            raise self.file.error(line, f"the core has several rows called {quoted(row_name)}")
+        upper, section = name.upper(), model.other_sets.get(name)
         if column is not None:
             return Entry("matrix" if row >= 0 else "cost", row, column)
-        if row >= 0 and name == model.range_name != model.rhs_name:
+        if row >= 0 and (name == model.range_name != model.rhs_name or section == "RANGES"):
             return Entry("range", row)
-        if upper == model.rhs_name.upper() or upper.startswith(("RHS", "RIGHT")):
-            return Entry("rhs" if row >= 0 else "constant", row)
-        if row >= 0 and upper.startswith(("RANGE", "RNG")):
+        if section or upper == self.rhs_name.upper() or upper.startswith(("RHS", "RIGHT")):
+            self.rhs_name = self.rhs_name or name
+        elif row >= 0 and upper.startswith(("RANGE", "RNG")):
             return Entry("range", row)
-        raise self.file.error(line, f"the core has no column or right-hand side {quoted(name)}")
+        elif row >= 0 and not self.rhs_name and not self._resembles_column(name):
+            # As in COIN-SMI: if the core does not name its right-hand side, the stoch file does.
+            self.rhs_name = name
+            remark = f"{quoted(name)} is no column of the core, and is read as the right-hand side"
+            self.notes.append(self.file.note(line, remark))
+        else:
+            raise self.file.error(line, f"the core has no column or right-hand side {quoted(name)}")
+        return Entry("rhs" if row >= 0 else "constant", row)
+
+    def _resembles_column(self, name: str) -> bool:
+        """`X3` or `x[9]` is a mistake where there is an `x[1]`."""
+        letters = _LETTERS.findall(name.lower())[:1]
+        return any(
+            _LETTERS.findall(each.lower())[:1] == letters for each in self.model.column_names
+        )

@@ -2,105 +2,129 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
+from domsip.formats.fields import Splitter, Surplus
 from domsip.formats.linear import ModelFile
-from domsip.formats.mps import Splitter
+from domsip.formats.smps_records import records
 from domsip.formats.stages import rows_with_recourse
 from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools
 from domsip.wording import counted
 
 _Line = tuple[int, list[str]]
+_HEADINGS = {
+    **dict.fromkeys(("PERIODS", "PERIOD", "STAGES"), "PERIODS"),
+    **dict.fromkeys(("ROWS", "ROW"), "ROWS"),
+    **dict.fromkeys(("COLUMNS", "COLUMN", "COLS"), "COLUMNS"),
+}
 
 
-def records(file: TextFile, split: Splitter) -> Iterator[tuple[int, list[str], bool]]:
-    """The fields of each line up to ENDATA, with its number and whether it is indented."""
-    tail = file.text.rstrip()
-    if tail[-6:].upper() != "ENDATA" and "ENDATA" not in tail.upper():
-        raise file.error(file.last_line, "no ENDATA: the file is cut off")
-    for line, text in file.lines():
-        words = split(text)
-        if "*" in text:
-            words = words[: next((at for at, w in enumerate(words) if w[0] == "*"), len(words))]
-        if len(words) == 1 and words[0].upper() == "ENDATA":
-            return
-        if words:
-            yield line, words, text[0].isspace()
-    raise file.error(file.last_line, "no ENDATA: the file is cut off")
-
-
-def read_time(file: TextFile, model: ModelFile, split: Splitter) -> tuple[Bools, Bools]:
+def read_time(
+    file: TextFile, model: ModelFile, split: Splitter, notes: list[str]
+) -> tuple[Bools, Bools]:
     """Masks of the first stage's columns and rows."""
-    sections: dict[str, list[_Line]] = {"PERIODS": [], "ROWS": [], "COLUMNS": []}
-    section = None
-    for line, words, indented in records(file, split):
-        word = words[0].upper()
-        if word in sections and (len(words) == 1 or section is None or not indented):
-            section = word
-        elif section is not None:
-            sections[section].append((line, words))
-        elif word not in ("TIME", "NAME"):
-            raise file.error(line, f"expected TIME or PERIODS, found {quoted(words[0])}")
-    periods = sections["PERIODS"]
-    if len(periods) != 2:
-        line = periods[2][0] if periods[2:] else file.last_line
-        raise file.error(
-            line, f"{counted(len(periods), 'stage')}: domsip solves two-stage problems"
+    reader = _Reader(file, model)
+    masks = reader.read(split)
+    notes += reader.notes + reader.surplus.notes()
+    return masks
+
+
+class _Reader:
+    def __init__(self, file: TextFile, model: ModelFile) -> None:
+        self.file, self.model = file, model
+        self.notes: list[str] = []
+        self.surplus = Surplus(file)
+
+    def read(self, split: Splitter) -> tuple[Bools, Bools]:
+        file, model, sections = self.file, self.model, self._sections(split)
+        periods = sections["PERIODS"]
+        if len(periods) != 2:
+            line = periods[2][0] if periods[2:] else file.last_line
+            cause = f"{counted(len(periods), 'stage')}: domsip solves two-stage problems"
+            raise file.error(line, cause)
+        if sections["COLUMNS"]:
+            names = [words[-1] for _, words in periods]
+            columns = self._assigned(sections["COLUMNS"], model.column_index, names, "column")
+            constraints = [each for each in sections["ROWS"] if each[1][0] not in model.free_rows]
+            rows = self._assigned(constraints, model.row_index, names, "row")
+        else:
+            columns, rows = self._by_position(*periods)
+        if (mixed := np.flatnonzero(rows & rows_with_recourse(model, columns))).size:
+            cause = f"the first-stage row {quoted(model.row_names[mixed[0]])}"
+            raise file.error(periods[1][0], f"{cause} holds a second-stage column")
+        return columns, rows
+
+    def _sections(self, split: Splitter) -> dict[str, list[_Line]]:
+        sections: dict[str, list[_Line]] = {"PERIODS": [], "ROWS": [], "COLUMNS": []}
+        section = None
+        for line, words, text in records(self.file, split, self.notes):
+            word = words[0].upper()
+            # Free format need not indent its data, and a column may be called `row`.
+            named = words[0] in self.model.column_index or words[0] in self.model.row_index
+            heads = len(words) == 1 or section is None or not (text[0].isspace() or named)
+            if word in _HEADINGS and heads:
+                section = _HEADINGS[word]
+            elif section is not None:
+                sections[section].append((line, words))
+            elif word not in ("TIME", "NAME"):
+                raise self.file.error(line, f"expected TIME or PERIODS, found {quoted(words[0])}")
+        return sections
+
+    def _by_position(self, first: _Line, second: _Line) -> tuple[Bools, Bools]:
+        """Each period names its first column and row. What comes before the second is the first."""
+        model = self.model
+        first_column, _ = self._start(*first, 0)
+        second_column, second_row = self._start(*second, len(model.column_names))
+        if first_column > 0:
+            # A column out of place, as in an LP file, must not slip into the first stage.
+            held = abs(model.matrix[:second_row, :first_column]).sum(axis=0) > 0
+            held |= (model.column_lower == model.column_upper)[:first_column]
+            if first_column >= second_column or not held.all():
+                name = quoted(model.column_names[0])
+                cause = f"the first period must start at the first column, {name}"
+                raise self.file.error(first[0], f"{cause}, or the time file be explicit")
+            remark = f"the columns before {quoted(first[1][0])} are taken as first-stage too"
+            self.notes.append(self.file.note(first[0], remark))
+        return (
+            np.arange(len(model.column_names)) < second_column,
+            np.arange(len(model.row_names)) < second_row,
         )
 
-    if sections["COLUMNS"]:
-        names = [words[-1] for _, words in periods]
-        columns = _assigned(file, sections["COLUMNS"], model.column_index, names, "column")
-        constraints = [each for each in sections["ROWS"] if each[1][0] not in model.free_rows]
-        rows = _assigned(file, constraints, model.row_index, names, "row")
-    else:
-        columns, rows = _by_position(file, periods, model)
-    if (mixed := np.flatnonzero(rows & rows_with_recourse(model, columns))).size:
-        name = quoted(model.row_names[mixed[0]])
-        raise file.error(periods[1][0], f"the first-stage row {name} holds a second-stage column")
-    return columns, rows
+    def _start(self, line: int, words: list[str], if_empty: int) -> tuple[int, int]:
+        """The places of a period's first column and row. Its name is of no use, and may lack."""
+        model = self.model
+        if len(words) < 2:
+            cause = "a period must give its first column, its first row and its name"
+            raise self.file.error(line, cause)
+        column, row = self.surplus.drop(line, words, 3)[:2]
+        # COIN-SMI writes RHS for a period that has no column.
+        if column not in model.column_index and column != "RHS":
+            raise self.file.error(line, f"the core has no column {quoted(column)}")
+        if row in model.row_index or row in model.free_rows:
+            position = model.row_index[row] if row in model.row_index else model.free_rows[row]
+        elif model.is_objective(row):
+            position = 0
+        else:
+            raise self.file.error(line, f"the core has no row {quoted(row)}")
+        return model.column_index.get(column, if_empty), position
 
-
-def _by_position(file: TextFile, periods: list[_Line], model: ModelFile) -> tuple[Bools, Bools]:
-    """Each period names its first column and row. What comes before the second is the first."""
-    starts = []
-    for line, words in periods:
-        if len(words) != 3:
-            raise file.error(
-                line, "a period must give its first column, its first row and its name"
-            )
-        column, row = words[:2]
-        if column not in model.column_index:
-            raise file.error(line, f"the core has no column {quoted(column)}")
-        if row not in model.row_index and row not in model.free_rows:
-            raise file.error(line, f"the core has no row {quoted(row)}")
-        position = model.row_index[row] if row in model.row_index else model.free_rows[row]
-        starts.append((model.column_index[column], position))
-    (first_column, _), (second_column, second_row) = starts
-    if first_column > 0:
-        cause = f"the first period must start at the first column, {quoted(model.column_names[0])}"
-        raise file.error(periods[0][0], cause)
-    return (
-        np.arange(len(model.column_names)) < second_column,
-        np.arange(len(model.row_names)) < second_row,
-    )
-
-
-def _assigned(
-    file: TextFile, lines: list[_Line], index: Mapping[str, int], periods: list[str], noun: str
-) -> Bools:
-    first: dict[str, bool] = {}
-    for line, words in lines:
-        if len(words) != 2 or words[1] not in periods:
-            raise file.error(line, f"expected a {noun} and one of the two periods")
-        if words[0] not in index:
-            raise file.error(line, f"the core has no {noun} {quoted(words[0])}")
-        if words[0] in first:
-            raise file.error(line, f"{noun} {quoted(words[0])} is listed twice")
-        first[words[0]] = words[1] == periods[0]
-    if missing := [name for name in index if name not in first]:
-        raise file.error(file.last_line, f"{noun} {quoted(missing[0])} has no period")
-    return np.array([first[name] for name in index], dtype=bool)
+    def _assigned(
+        self, lines: list[_Line], index: Mapping[str, int], periods: list[str], noun: str
+    ) -> Bools:
+        file = self.file
+        first: dict[str, bool] = {}
+        for line, words in lines:
+            if len(words) < 2 or words[1] not in periods:
+                raise file.error(line, f"expected a {noun} and one of the two periods")
+            name, period = self.surplus.drop(line, words, 2)
+            if name not in index:
+                raise file.error(line, f"the core has no {noun} {quoted(name)}")
+            if name in first:
+                raise file.error(line, f"{noun} {quoted(name)} is listed twice")
+            first[name] = period == periods[0]
+        if missing := [name for name in index if name not in first]:
+            raise file.error(file.last_line, f"{noun} {quoted(missing[0])} has no period")
+        return np.array([first[name] for name in index], dtype=bool)
