@@ -24,6 +24,7 @@ DERIVED = re.compile(
 
 _SAMPLE = 50
 _MARKER = re.compile(r"\*(?:(?<!\d\*)|(?!\d))|#(?<![^\s,;|]#)")
+_MARKED_LABEL = re.compile(r"[*#]\w")
 _MOST_MARKERS = 10
 _FRACTION = r"(?<!\d)0?[.,]\d|\d\s?%|\de-\d"
 _PROBABILITY_CELL = re.compile(rf"^(?:[01]|n/?a|null|-+)$|^#|{_FRACTION}", re.IGNORECASE)
@@ -113,6 +114,8 @@ def _row(file: TextFile, line: int, text: str, delimiter: str | None) -> Row:
     if "*" in text or "#" in text:
         marked, text = _is_marked(text), _without_comment(file, line, text, delimiter)
     cells = _cells(file, line, text, delimiter)
+    if marked and delimiter is None and cells[0] in ("*", "#") and all(map(amount, cells[1:])):
+        cells = cells[:1]  # a row that was struck out, as a mark alone is no label here
     return Row(line, cells, [amount(cell) for cell in cells], marked)
 
 
@@ -122,6 +125,9 @@ def _without_comment(file: TextFile, line: int, text: str, delimiter: str | None
     for marker, _ in zip(markers, range(_MOST_MARKERS), strict=False):
         before, after = text[: marker.start()], text[marker.end() :]
         if BROKEN.match(text, marker.start()) or before.count('"') % 2:
+            continue
+        opens_cell = delimiter and before[-1] == delimiter and after[:1].isalnum()
+        if opens_cell and any(map(amount, after.split(delimiter)[1:])):
             continue
         numerals = sum(bool(amount(cell)) for cell in _cells(file, line, before, delimiter))
         alone = before[-1].isspace() and not after[:1].strip()
@@ -201,7 +207,8 @@ def _typical(rows: list[Row]) -> Row | None:
         numeric = [row for row, _ in zip(sample, range(_SAMPLE), strict=False)]
         # A title or a total with two numbers in it seldom has a probability among them.
         likely = [row for row in numeric if any(map(_is_fraction, row.numerals))]
-        if numeric := likely or ([] if marked else numeric[::-1]):
+        numeric = [row for row in numeric if not marked or _MARKED_LABEL.match(row.cells[0])]
+        if numeric := likely or numeric[::-1]:
             shape = Counter(row.shape for row in numeric).most_common(1)[0][0]
             return next(row for row in numeric if row.shape == shape)
     return None
@@ -214,8 +221,6 @@ def _is_fraction(found: Amount) -> bool:
 def _is_labelled(row: Row, typical: Row | None) -> bool:
     """Whether a row that starts like a comment could be data whose label starts so."""
     if typical is None or len(row.numerals) < 2:
-        return False
-    if row.cells[0] in ("*", "#") and len(row.filled) == len(row.numerals) + 1:
         return False
     # `#1` may stand where other rows have a number, but `#0.5 100` is a row that was struck out.
     return row.shape == typical.shape or (
