@@ -1,7 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
 project(domsip LANGUAGES CXX)
 
-option(DOMSIP_SYSTEM_HIGHS "Link the system's HiGHS instead of shipping the one in highsbox" OFF)
+option(DOMSIP_SYSTEM_HIGHS "Link the system's HiGHS instead of compiling one" OFF)
+set(DOMSIP_HIGHS_SDIST "" CACHE FILEPATH "highspy's sdist, for a build without a network")
+set(DOMSIP_HIGHS_FROM "$ENV{DOMSIP_HIGHS_FROM}" CACHE PATH "Another build folder, whose HiGHS is reused")
 set(DOMSIP_SANITIZE "" CACHE STRING "A sanitizer to build with: address, undefined or thread")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -14,19 +16,10 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 if(DOMSIP_SYSTEM_HIGHS)
-  find_package(highs CONFIG REQUIRED)
+  find_package(highs 1.16.1 CONFIG REQUIRED)
+  add_library(domsip_highs ALIAS highs::highs)
 else()
-  # highsbox's own CMake files point at a folder that it does not have.
-  execute_process(
-    COMMAND "${Python_EXECUTABLE}" -c "import highsbox; print(highsbox.highs_dist_dir(), end='')"
-    OUTPUT_VARIABLE HIGHS_DIR COMMAND_ERROR_IS_FATAL ANY)
-  find_library(HIGHS_LIBRARY highs PATHS "${HIGHS_DIR}/lib" NO_DEFAULT_PATH REQUIRED)
-  add_library(highs::highs UNKNOWN IMPORTED)
-  set_target_properties(highs::highs PROPERTIES
-    IMPORTED_LOCATION "${HIGHS_LIBRARY}"
-    INTERFACE_INCLUDE_DIRECTORIES "${HIGHS_DIR}/include/highs")
-  file(GLOB HIGHS_RUNTIME "${HIGHS_DIR}/lib/libhighs.*" "${HIGHS_DIR}/bin/highs.dll")
-  install(FILES ${HIGHS_RUNTIME} DESTINATION domsip)
+  include(cpp/highs/highs.cmake)
 endif()
 
 file(GLOB SOURCES CONFIGURE_DEPENDS cpp/*/*.cpp)
@@ -40,8 +33,7 @@ foreach(source IN LISTS SOURCES)
   set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
 endforeach()
 target_include_directories(_core PRIVATE cpp)
-target_link_libraries(_core PRIVATE highs::highs Threads::Threads)
-set_target_properties(_core PROPERTIES INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
+target_link_libraries(_core PRIVATE domsip_highs Threads::Threads)
 if(NOT MSVC)
   target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow)
 endif()

@@ -33,6 +33,13 @@ for field in sys.argv[1:]:
 PYTHON
 }
 
+# Lets a further build take the HiGHS that build/core has compiled, if it has.
+reuse_highs() {
+    if compgen -G 'build/core/lib*/libhighs.a' >/dev/null; then
+        export DOMSIP_HIGHS_FROM=$root/build/core
+    fi
+}
+
 # Builds the core in folder $1, which is kept so that the next build compiles only what changed, and
 # installs the checkout as editable. Further arguments go to pip: the last is the project.
 build_checkout() {

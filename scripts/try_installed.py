@@ -11,7 +11,7 @@ import domsip as ds
 assert Path(ds.__file__).is_relative_to(sys.prefix), f"{ds.__file__} is not the installed copy"
 shipped = {file.name for file in files("domsip")}
 assert {"py.typed", "_core.pyi", "LICENSE", "NOTICE"} <= shipped
-assert any(name.startswith("libhighs") for name in shipped)
+assert not any(name.endswith((".a", ".h")) for name in shipped), "parts of the build of HiGHS"
 
 # The worst day costs stock + 3 * (6 - stock), which is at most 10 from a stock of 4.
 stock = ds.Variable(integer=True, bounds=(0, 9), name="stock")
