@@ -15,7 +15,7 @@ namespace {
 
 // As in MPS files and in HiGHS, a bound this large is none.
 void widen(double& bound) {
-    if (std::abs(bound) >= 1e20) bound = std::copysign(kInfinity, bound);
+    if (std::abs(bound) >= tolerance::kInfiniteBound) bound = std::copysign(kInfinity, bound);
 }
 
 Vector to_bounds(py::handle object, int size) {
@@ -108,12 +108,17 @@ std::int64_t to_count(py::handle value) {
 }
 
 Target to_target(py::handle target, const Vector& weights) {
-    const Vector values = to_finite(target.attr("values"), -1);
+    const Vector values = to_vector<double>(target.attr("values"));
     const Vector probability = to_finite(target.attr("probability"), count(values));
     const int order = target.attr("order").cast<int>();
     require(std::ranges::any_of(probability, [](double p) { return p > 0; }),
             "a benchmark is empty");
     require(order == 1 || order == 2, "the order must be 1 or 2");
+    for (int k = 0; k < count(values); ++k) {
+        const bool may_be_infinite = order == 1 || probability[k] == 0;
+        require(std::isfinite(values[k]) || (values[k] == kInfinity && may_be_infinite),
+                "only a benchmark's worst value may be infinite, and only at order 1");
+    }
     return {values, probability, order, weights};
 }
 

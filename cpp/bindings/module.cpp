@@ -62,7 +62,6 @@ py::dict evaluate(const py::object& source, const py::object& options, const py:
     const int second_columns = program.second_columns();
     const Settings settings = to_settings(options);
     const Vector x = to_decision(decision, program);
-    const bool feasible = meets_first_stage(program, x);
     Caller caller;
     Stop stop(settings.time_limit);
     stop.set_heartbeat([&] {
@@ -71,12 +70,14 @@ py::dict evaluate(const py::object& source, const py::object& options, const py:
     const Reaction reaction =
         without_gil([&] { return react(std::move(program), x, settings, stop); });
     caller.finish(false);
-    return py::dict("first_stage_feasible"_a = feasible, "outcomes"_a = to_array(reaction.outcomes),
+    return py::dict("first_stage_feasible"_a = reaction.meets_first_stage,
+                    "outcomes"_a = to_array(reaction.outcomes),
                     "values"_a = recourse_table(reaction, second_columns));
 }
 
 py::dict extensive_form(const py::object& source) {
-    const Program program = to_program(source);
+    Program program = to_program(source);
+    cap_targets(program);
     Stop never(kInfinity);
     py::dict fields = to_dict(
         without_gil([&] { return ExtensiveForm(program, program.objective, false, never).model; }));
@@ -92,18 +93,21 @@ std::pair<Vector, Vector> to_distribution(const py::object& outcomes,
     return distribution;
 }
 
-bool dominates(const py::object& outcomes, const py::object& probability,
-               const py::object& target) {
+bool dominates(const py::object& outcomes, const py::object& probability, const py::object& source,
+               bool exactly) {
     const auto [values, weights] = to_distribution(outcomes, probability);
-    return to_target(target, weights).accepts(values, weights);
+    const Target target = to_target(source, weights);
+    if (!exactly) return target.accepts(values, weights);
+    return target.first_violation(values, weights, target.limits(0)) == target.size();
 }
 
 py::array_t<double> slack(const py::object& outcomes, const py::object& probability,
-                          const py::object& target) {
+                          const py::object& target, double tolerances) {
     const auto [values, weights] = to_distribution(outcomes, probability);
     const int order = to_target(target, weights).order();
     return to_array(dominance_slack(values, weights, to_vector<double>(target.attr("values")),
-                                    to_vector<double>(target.attr("probability")), order));
+                                    to_vector<double>(target.attr("probability")), order,
+                                    tolerances));
 }
 
 /// A rank other than 0.
@@ -111,7 +115,7 @@ class Server {
   public:
     Server(const py::object& program, const py::object& options, int rank, int ranks)
         : settings_(to_settings(options)),
-          prepared_(prepare_for(to_program(program), settings_)),
+          prepared_(prepare_for(to_program(program), settings_, stop_)),
           structure_(prepared_.program),
           threads_(prepared_.program, structure_, stop_, settings_.threads, settings_.diagnostics),
           rank_(rank),
@@ -131,10 +135,10 @@ class Server {
     }
 
   private:
+    Stop stop_{kInfinity};
     Settings settings_;
     Prepared prepared_;
     Decomposition structure_;
-    Stop stop_{kInfinity};
     ThreadExecutor threads_;
     int rank_;
     int ranks_;
@@ -152,11 +156,10 @@ PYBIND11_MODULE(_core, module) {
                "on_node"_a = py::none());
     module.def("evaluate", evaluate, "program"_a, "options"_a, "decision"_a);
     module.def("extensive_form", extensive_form, "program"_a);
-    module.def("dominates", dominates, "outcomes"_a, "probability"_a, "target"_a);
-    module.def("dominance_slack", slack, "outcomes"_a, "probability"_a, "target"_a);
-    module.def(
-        "outcome_tolerance",
-        [](const py::object& target) { return to_target(target, {}).tolerance(); }, "target"_a);
+    module.def("dominates", dominates, "outcomes"_a, "probability"_a, "target"_a,
+               "exactly"_a = false);
+    module.def("dominance_slack", slack, "outcomes"_a, "probability"_a, "target"_a,
+               "tolerances"_a = 0.0);
     py::class_<Server>(module, "Server")
         .def(py::init<const py::object&, const py::object&, int, int>(), "program"_a, "options"_a,
              "rank"_a, "size"_a)

@@ -7,6 +7,8 @@
 
 #include "bundle/cutting_planes.hpp"
 
+#include "program/tolerances.hpp"
+
 namespace domsip {
 namespace {
 
@@ -16,9 +18,8 @@ constexpr double kDescentShare = 0.1;  // of the promised decrease, for a descen
 constexpr double kGoodShare = 0.5;     // of the promised decrease, for longer steps
 constexpr double kWeightFactor = 10;   // the most that one step changes the weight
 constexpr double kWeightRange = 1e15;  // the most that a run does
-constexpr double kLeastPrecision = 1e-13;
-constexpr int kPatience = 3;          // like steps in a row before the weight follows them
-constexpr int kMaxIdleDescents = 10;  // in a row that do not lower the ceiling
+constexpr int kPatience = 3;           // like steps in a row before the weight follows them
+constexpr int kMaxIdleDescents = 10;   // in a row that do not lower the ceiling
 constexpr int kMaxNullStepsInRow = 1000;
 
 // Kiwiel's proximity control: the weight follows a quadratic fitted along the last step.
@@ -149,8 +150,8 @@ class ProximalBundle {
     std::optional<ProximalStep> promising_step(double value, ProximalWeight& weight) {
         std::vector<double> least_move(lower_.size());
         for (size_t j = 0; j < lower_.size(); ++j) least_move[j] = lower_[j] - centre_[j];
-        const double tolerance =
-            std::max(settings_.precision, kLeastPrecision) * (std::abs(value) + settings_.scale);
+        const double tolerance = std::max(settings_.precision, tolerance::kCancellation) *
+                                 (std::abs(value) + settings_.scale);
         const auto promise = [&](const ProximalStep& step) { return value - step.model_value; };
         while (true) {
             ProximalStep step = planes_.step(weight.value(), least_move);
@@ -159,7 +160,8 @@ class ProximalBundle {
             const double more = promise(planes_.step(light, least_move));
             const bool grows =
                 more > tolerance ||
-                more > kWeightFactor * std::max(promise(step), kLeastPrecision * tolerance);
+                more >
+                    kWeightFactor * std::max(promise(step), tolerance::kCancellation * tolerance);
             if (!grows || !weight.can_loosen()) return std::nullopt;
             weight.loosen();
         }

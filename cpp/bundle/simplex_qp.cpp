@@ -6,12 +6,14 @@
 #include <limits>
 #include <numeric>
 
+#include "program/tolerances.hpp"
+
 namespace domsip {
 namespace {
 
 using std::size_t;
 
-constexpr double kRoundOff = 1e-14;
+constexpr double kRoundOff = tolerance::kBundleRoundOff;
 constexpr size_t kIterationsPerWeight = 10;
 
 // Overwrites `right` with the solution of (LL')z = right, where LL' is the Cholesky factorisation

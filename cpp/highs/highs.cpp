@@ -41,9 +41,12 @@ bool pass_model(void* highs, const LinearModel& model) {
         index.push_back(entry.index);
         value.push_back(entry.value);
     }
-    if (std::ranges::any_of(value, [](double a) { return a != 0 && std::abs(a) <= 1e-9; })) {
-        Highs_setDoubleOptionValue(highs, "small_matrix_value", 1e-12);  // or they are dropped
+    if (std::ranges::any_of(
+            value, [](double a) { return a != 0 && std::abs(a) <= tolerance::kHighsDropped; })) {
+        Highs_setDoubleOptionValue(highs, "small_matrix_value", tolerance::kHighsAlwaysDropped);
     }
+    if (model.has_integers())
+        Highs_setDoubleOptionValue(highs, "large_matrix_value", tolerance::kHighsLargest);
     return Highs_passMip(highs, model.columns(), model.rows(), count(value),
                          kHighsMatrixFormatRowwise, kHighsObjSenseMinimize, 0, model.cost.data(),
                          model.box.lower.data(), model.box.upper.data(), model.row_lower.data(),

@@ -7,11 +7,11 @@
 namespace domsip {
 namespace {
 
-constexpr double kIntegrality = 1e-7;
+using tolerance::kIntegrality;
 
 // How far an integer column may move from its bound before the LP bound rises by over `room`.
 double reach(double room, double reduced_cost) {
-    return std::floor((room / std::abs(reduced_cost)) + 1e-7);
+    return std::floor((room / std::abs(reduced_cost)) + tolerance::kProvenWholeBound);
 }
 
 }  // namespace
@@ -41,10 +41,7 @@ BranchAndBound::End BranchAndBound::solve(const LinearModel& model, const MipLim
     double bound = std::min(discarded_, answer.value);
     if (!open_.empty()) bound = std::min(bound, lifted(open_.front().bound));
     answer.bound = std::min(std::max(answer.bound, bound), answer.value);
-    const double size = std::isinf(answer.bound) ? 0 : std::abs(answer.bound);
-    const double round_off = 1e-8 * std::max(size, typical_magnitude(model.cost));
-    const bool solved = answer.bound + round_off >= limits.sufficient_bound(answer.value);
-    return solved ? End::kSolved : End::kOpen;
+    return is_solved(model, limits, answer, tolerance::kSolvedGap) ? End::kSolved : End::kOpen;
 }
 
 // Returns whether to start again from `root_box_`.
@@ -142,10 +139,7 @@ double BranchAndBound::lifted(double bound) const {
 // The LP bound from which on a node is pruned.
 double BranchAndBound::threshold() const {
     const double needed = limits_->sufficient_bound(answer_->value) - presolve_.offset();
-    if (step_ == 0 || std::isinf(needed)) return needed;
-    const double steps = needed / step_;
-    return std::min(needed,
-                    step_ * (std::ceil(steps - 1e-9) - 1 + 1e-4 + (1e-8 * std::abs(steps))));
+    return least_that_lifts_to(needed, step_);
 }
 
 bool BranchAndBound::is_pruned(double bound) {
@@ -164,7 +158,7 @@ bool BranchAndBound::offer(const Vector& point) {
         answer_->solution = candidate_;
     }
     const double excess = value - presolve_.offset() - lp_.bound();
-    return excess <= 1e-10 * std::abs(value);
+    return excess <= tolerance::kClosedGap * std::abs(value);
 }
 
 int BranchAndBound::choose_column(double least_fraction) const {
@@ -196,7 +190,7 @@ int BranchAndBound::fix_by_reduced_cost(int last_change) {
         double& upper = model.box.upper[j];
         if (!(std::abs(d) * (upper - lower) > room) || model.integer[j] == 0) continue;
         const double from = d > 0 ? lower : upper;
-        if (std::abs(lp_.primal()[j] - from) > 1e-9) continue;
+        if (std::abs(lp_.primal()[j] - from) > tolerance::kWholeBound) continue;
         (d > 0 ? upper : lower) = from + std::copysign(reach(room, d), d);
         last_change = change(last_change, j, lower, upper);
     }
@@ -214,7 +208,7 @@ int BranchAndBound::fix_at_root() {
         double& upper = root_box_.upper[j];
         const double from = d > 0 ? lower : upper;
         if (lp_.model().integer[j] != 0 && std::abs(d) * (upper - lower) > room &&
-            std::abs(root_point_[j] - from) <= 1e-9) {
+            std::abs(root_point_[j] - from) <= tolerance::kWholeBound) {
             (d > 0 ? upper : lower) = from + std::copysign(reach(room, d), d);
         }
         fixed += root_box_.fixed(j) ? 1 : 0;

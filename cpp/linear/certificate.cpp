@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 namespace domsip {
 
 namespace {
 
-constexpr double kFarBound = 1e6;
+constexpr int kDustRounds = 3;
 
 bool within(double value, double lower, double upper, double leeway) {
     return value >= lower - leeway && value <= upper + leeway;
@@ -15,32 +17,56 @@ bool within(double value, double lower, double upper, double leeway) {
 
 }  // namespace
 
-bool is_feasible(const LinearModel& model, std::span<const double> x, double tolerance) {
+bool is_feasible(const LinearModel& model, std::span<const double> x, Leeway leeway) {
     for (int j = 0; j < model.columns(); ++j) {
-        const double size = std::max(1.0, std::abs(x[j]));
-        if (!within(x[j], model.box.lower[j], model.box.upper[j], tolerance * size)) return false;
+        const double slip = std::max(leeway.absolute, leeway.relative * std::abs(x[j]));
+        if (!within(x[j], model.box.lower[j], model.box.upper[j], slip)) return false;
     }
-    return meets_rows(model, model.rows(), x, tolerance);
+    return meets_rows(model, model.rows(), x, leeway);
 }
 
-bool meets_rows(const LinearModel& model, int rows, std::span<const double> x, double tolerance) {
+bool meets_rows(const LinearModel& model, int rows, std::span<const double> x, Leeway leeway) {
     for (int i = 0; i < rows; ++i) {
-        double activity = 0;
-        double largest_term = 0;
+        const double activity = dot(model.matrix[i], x);
+        if (within(activity, model.row_lower[i], model.row_upper[i], 0)) continue;
+        double slip = 0;
         double largest_entry = 0;
         for (const auto& [j, a] : model.matrix[i]) {
-            activity += a * x[j];
             // Integers and data are exact. A big-M among them must not widen the tolerance.
             const bool exact = model.integer[j] != 0 || model.box.fixed(j);
-            largest_term = std::max(largest_term, std::abs(a * x[j]) * (exact ? 1e-6 : 1));
+            slip = std::max(slip,
+                            std::abs(a * x[j]) * (exact ? tolerance::kRoundOff : leeway.relative));
             largest_entry = std::max(largest_entry, std::abs(a));
         }
-        const double unit = largest_entry > 0 ? std::min(largest_entry, 1.0) : 1.0;
-        const double size = std::max(largest_term, unit);
-        if (!within(activity, model.row_lower[i], model.row_upper[i], tolerance * size))
-            return false;
+        slip += leeway.absolute *
+                (largest_entry > tolerance::kDustSize ? std::min(largest_entry, 1.0) : 1.0);
+        if (!within(activity, model.row_lower[i], model.row_upper[i], slip)) return false;
     }
     return true;
+}
+
+bool is_ray(const LinearModel& model, Vector& direction) {
+    snap(model, direction);
+    const auto holds = [&] {
+        for (int i = 0; i < model.rows(); ++i) {
+            double size = 0;
+            for (const auto& [j, a] : model.matrix[i]) size += std::abs(a * direction[j]);
+            if (!within(dot(model.matrix[i], direction), model.row_lower[i], model.row_upper[i],
+                        tolerance::kRay * size)) {
+                return false;
+            }
+        }
+        return true;
+    };
+    if (holds()) return true;
+    for (double& step : direction) step = std::abs(step) <= tolerance::kSameValue ? 0 : step;
+    return holds();
+}
+
+bool descends(std::span<const double> cost, std::span<const double> direction) {
+    double size = 0;
+    for (int j = 0; j < count(cost); ++j) size += std::abs(cost[j] * direction[j]);
+    return dot(cost, direction) < -tolerance::kDescent * size;
 }
 
 void snap(const LinearModel& model, std::span<double> x) {
@@ -50,41 +76,98 @@ void snap(const LinearModel& model, std::span<double> x) {
     }
 }
 
-void Certificate::price_rows(const LinearModel& model, std::span<const double> multipliers,
-                             double scale) {
+void Certificate::price_rows(const LinearModel& model, double least_entry) {
     bound = 0;
     size = 0;
     for (int i = 0; i < model.rows(); ++i) {
-        const double y = scale * multipliers[i];
+        double& y = multipliers[i];
+        if (y == 0) continue;
         const double side = y > 0 ? model.row_lower[i] : model.row_upper[i];
-        if (y == 0 || std::isinf(side)) continue;
+        if (std::isinf(side)) {
+            y = 0;
+            continue;
+        }
         bound += y * side;
         size += std::abs(y * side);
-        for (const auto& [j, a] : model.matrix[i]) reduced[j] -= y * a;
+        for (const auto& [j, a] : model.matrix[i]) {
+            reduced[j] -= y * a;
+            magnitude_[j] += std::abs(y) * std::max(std::abs(a), least_entry);
+        }
     }
 }
 
-void Certificate::price_columns(const LinearModel& model, std::span<const double> x, double noise) {
+// Returns false if some column had to be priced at a far bound that `x` is not at.
+bool Certificate::price_columns(const LinearModel& model, std::span<const double> x,
+                                double forgiven) {
+    unpriced_.clear();
     for (int j = 0; j < model.columns(); ++j) {
+        if (magnitude_[j] == 0 && reduced[j] == 0) continue;
         const double d = reduced[j];
-        if (d == 0) continue;
+        const double terms = magnitude_[j] + std::abs(d);
         double at = d > 0 ? model.box.lower[j] : model.box.upper[j];
-        // Round-off times a far bound, or a far point, would be no small error.
-        if (std::abs(at) > kFarBound && std::abs(d) <= noise) {
-            const double near = x.empty() || std::abs(x[j]) > kFarBound ? 0 : x[j];
-            at = std::max(model.box.lower[j], std::min(near, model.box.upper[j]));
+        if (std::abs(at) > tolerance::kPricedBound && !model.box.fixed(j)) {
+            const double near = x.empty() || std::abs(x[j]) > tolerance::kFar ? 0 : x[j];
+            if (std::abs(d) <= forgiven * terms) {
+                at = std::max(model.box.lower[j], std::min(near, model.box.upper[j]));
+                bound -= std::abs(d) * (1 + std::abs(at));
+            } else if (x.empty() || x[j] != at) {
+                unpriced_.push_back(j);
+            }
         }
         bound += d * at;
-        size += std::abs(d * at);
+        size += terms *
+                std::abs(std::abs(d) > tolerance::kCancellation * terms || x.empty() ? at : x[j]);
     }
-    bound = std::isnan(bound) ? -kInfinity : bound - (1e-15 * size);
+    bound = std::isnan(bound) ? -kInfinity : bound - (tolerance::kRoundOff * size);
+    return unpriced_.empty();
 }
 
-void Certificate::prove_bound(const LinearModel& model, std::span<const double> multipliers,
-                              std::span<const double> x, double noise) {
-    reduced = model.cost;
-    price_rows(model, multipliers, 1);
-    price_columns(model, x, noise);
+// Any multipliers prove a bound. So those that spoil it, and all that are as small, can be dropped:
+// if they were more than dust, the bound will show it. Returns whether any are left.
+bool Certificate::drop_dust(const LinearModel& model) {
+    double dust = 0;
+    double largest = 0;
+    for (int i = 0; i < model.rows(); ++i) {
+        const double y = std::abs(multipliers[i]);
+        largest = std::max(largest, y);
+        const auto spoils = [&](const Entry& a) {
+            return std::ranges::binary_search(unpriced_, a.index);
+        };
+        if (y > dust && std::ranges::any_of(model.matrix[i], spoils)) dust = y;
+    }
+    if (dust == 0) return false;
+    const double dropped = 16 * dust < tolerance::kReducedCost * largest ? 16 * dust : dust;
+    for (double& y : multipliers) y = std::abs(y) <= dropped ? 0 : y;
+    return true;
+}
+
+void Certificate::price(const LinearModel& model, std::span<const double> cost,
+                        std::span<const double> x, double forgiven) {
+    const auto attempt = [&] {
+        reduced.assign(cost.begin(), cost.end());
+        reduced.resize(model.columns());
+        magnitude_.assign(model.columns(), 0);
+        // Rows are near 1, so an entry that is dust in its row is forgiven too.
+        price_rows(model, tolerance::kSumRoundOff / forgiven);
+        return price_columns(model, x, forgiven);
+    };
+    if (attempt()) return;
+    Vector best = multipliers;
+    double best_bound = bound;
+    for (int round = 0; round < kDustRounds && drop_dust(model); ++round) {
+        const bool priced = attempt();
+        if (priced && bound >= best_bound) return;
+        if (bound > best_bound) std::tie(best, best_bound) = std::pair(multipliers, bound);
+        if (priced) break;
+    }
+    multipliers = std::move(best);
+    attempt();
+}
+
+void Certificate::prove_bound(const LinearModel& model, std::span<const double> given,
+                              std::span<const double> x) {
+    multipliers.assign(given.begin(), given.end());
+    price(model, model.cost, x, tolerance::kReducedCost);
 }
 
 bool Certificate::prove_infeasible(const LinearModel& model, std::span<const double> ray) {
@@ -98,12 +181,14 @@ bool Certificate::prove_infeasible(const LinearModel& model, std::span<const dou
         }
     }
     if (largest_multiplier == 0) return false;
-    const double scale =
-        1 / (largest_term > 0 ? std::min(largest_multiplier, largest_term) : largest_multiplier);
-    reduced.assign(model.columns(), 0);
-    price_rows(model, ray, scale);
-    price_columns(model, {}, 1e-11 * scale * largest_term);
-    return bound > 1e-10 + (1e-13 * size);
+    // The scale makes `bound` a violation in the units of a row.
+    const double scale = largest_term > tolerance::kDustSize * largest_multiplier
+                             ? std::min(largest_multiplier, largest_term)
+                             : largest_multiplier;
+    multipliers.assign(ray.begin(), ray.end());
+    for (double& y : multipliers) y /= scale;
+    price(model, {}, {}, tolerance::kRayReducedCost);
+    return bound > tolerance::kSameValue + (tolerance::kRoundOff * size);
 }
 
 }  // namespace domsip

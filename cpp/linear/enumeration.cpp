@@ -42,8 +42,9 @@ bool Enumeration::set_up(const LinearModel& model) {
             room_down_[i] += a * (a > 0 ? box.upper[j] : box.lower[j]);
             size = std::max(size, std::abs(a) * std::max({1.0, -box.lower[j], box.upper[j]}));
         }
-        const double leeway =
-            kFeasibility / 4 * (size == 0 ? 1 : std::max(std::min(size, 1.0), 1e-3 * size));
+        const double leeway = (tolerance::kSolverFeasibility *
+                               (size > tolerance::kDustSize ? std::min(size, 1.0) : 1)) +
+                              (tolerance::kSumRoundOff * size);
         room_up_[i] += leeway;
         room_down_[i] += leeway;
     }

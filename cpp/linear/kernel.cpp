@@ -7,16 +7,14 @@
 namespace domsip {
 namespace {
 
-// Cancellation leaves dust where zeros belong, and dust defeats every test for sparsity.
-constexpr double kDust = 1e-15;
-
 void add_multiple(double factor, const double* from, double* to, int size) {
     for (int b = 0; b < size; ++b) to[b] += factor * from[b];
 }
 
 }  // namespace
 
-void Kernel::reset(const SparseRows& matrix, int columns) {
+void Kernel::reset(const SparseRows& matrix, int columns, double dust) {
+    dust_ = dust;
     rows_ = &matrix;
     columns_ = columns;
     basic_.clear();
@@ -56,7 +54,7 @@ void Kernel::follow(std::span<const Entry> moves, Direction& direction) const {
     }
     for (int b = 0; b < size(); ++b) {
         double& step = direction.columns[b];
-        if (std::abs(step) <= kDust) {
+        if (std::abs(step) <= dust_) {
             step = 0;
             continue;
         }
@@ -76,7 +74,7 @@ void Kernel::weights_of(int basic, Vector& weights) const {
             if (slot_[j] >= 0) add_row(slot_[j], value);
         }
     }
-    for (double& weight : weights) weight = std::abs(weight) <= kDust ? 0 : weight;
+    for (double& weight : weights) weight = std::abs(weight) <= dust_ ? 0 : weight;
 }
 
 void Kernel::price(std::span<const double> cost, Vector& weights) const {

@@ -21,8 +21,9 @@ class Kernel {
         Vector rows;     // of all rows; only the loose ones count
     };
 
-    /// Starts from the basis of all rows. `matrix` must outlive this.
-    void reset(const SparseRows& matrix, int columns);
+    /// Starts from the basis of all rows. `matrix` must outlive this. Results up to `dust` are
+    /// zero.
+    void reset(const SparseRows& matrix, int columns, double dust);
     /// Takes in rows appended to the matrix. They are loose.
     void extend();
 
@@ -53,6 +54,7 @@ class Kernel {
     const SparseRows* rows_ = nullptr;
     SparseRows by_column_;
     int columns_ = 0;
+    double dust_ = 0;
     std::vector<int> basic_;
     std::vector<int> tight_;
     std::vector<int> slot_;  // of a variable in `basic_` or `tight_`, else -1

@@ -4,14 +4,18 @@
 #include <cmath>
 #include <utility>
 
+#include "linear/moderation.hpp"
+
 namespace domsip {
 namespace {
 
 constexpr int kHighsAttempts = 3;
+// The dense method gets what HiGHS could not solve, up to this many rows or columns.
+constexpr int kLargestLastResort = 1500;
 
 HighsOptions options_for(int attempt, bool warm) {
-    HighsOptions options{{"primal_feasibility_tolerance", "1e-9"},
-                         {"dual_feasibility_tolerance", "1e-9"}};
+    HighsOptions options{{"primal_feasibility_tolerance", option_value(tolerance::kHighsLp)},
+                         {"dual_feasibility_tolerance", option_value(tolerance::kHighsLp)}};
     // Undoing the merge of parallel columns can print to standard output.
     options.emplace_back("presolve_rule_off", "8192");
     // Steepest-edge weights for a given basis cost more than the few pivots that follow.
@@ -19,6 +23,26 @@ HighsOptions options_for(int attempt, bool warm) {
     if (attempt > 0) options.emplace_back("presolve", "off");
     if (attempt > 1) options.emplace_back("simplex_strategy", "4");  // primal
     return options;
+}
+
+// HiGHS's tolerances are absolute, which a row of huge entries cannot meet. Such a row is brought
+// half of the way into HiGHS's range, or `wholly`. Returns the divisors.
+Vector level_rows(LinearModel& model, bool wholly) {
+    Vector units(model.rows(), 1);
+    for (int i = 0; i < model.rows(); ++i) {
+        double largest = 0;
+        for (const Entry& a : model.matrix[i]) largest = std::max(largest, std::abs(a.value));
+        if (largest <= tolerance::kHighsRange) continue;
+        const double size =
+            wholly ? largest / tolerance::kHighsRange : std::sqrt(largest / tolerance::kHighsRange);
+        units[i] = std::ldexp(1.0, std::ilogb(size));
+        const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);
+        for (int at = model.matrix.start[i]; at < model.matrix.start[i + 1]; ++at)
+            model.matrix.entries[at].value *= free ? 0 : 1 / units[i];
+        model.row_lower[i] /= units[i];
+        model.row_upper[i] /= units[i];
+    }
+    return units;
 }
 
 }  // namespace
@@ -33,7 +57,9 @@ bool Lp::has_crossed_bounds() {
         for (int k = 0; k < count(lower); ++k) {
             if (lower[k] < upper[k]) continue;
             if (std::isinf(lower[k]) || std::isinf(upper[k])) return true;
-            if (lower[k] - upper[k] > 1e-10 * std::max(1.0, std::abs(lower[k]))) return true;
+            if (lower[k] - upper[k] >
+                tolerance::kSameValue + (tolerance::kSolveRoundOff * std::abs(lower[k])))
+                return true;
         }
         return false;
     };
@@ -49,25 +75,61 @@ bool Lp::has_crossed_bounds() {
 LpStatus Lp::solve(double cutoff) {
     ++workspace_.effort.lp_solves;
     if (has_crossed_bounds()) return LpStatus::kInfeasible;
-    if (workspace_.is_small(model_) || model_.columns() == 0) {
-        for (int attempt = 0; attempt < 3; ++attempt) {
-            if (attempt > 0) load(attempt == 1 ? basis() : Basis{});
-            const LpStatus status = try_simplex(attempt == 0 ? cutoff : kInfinity);
-            if (status != LpStatus::kUnknown) return status;
+    rough_.reset();
+    const LpStatus status = try_all(cutoff);
+    return status == LpStatus::kUnknown ? settle_for_rough() : status;
+}
+
+LpStatus Lp::try_all(double cutoff) {
+    const bool small = workspace_.is_small(model_) || model_.columns() == 0;
+    LpStatus status = LpStatus::kUnknown;
+    for (int attempt = 0; attempt < 3 && small && status == LpStatus::kUnknown; ++attempt) {
+        if (attempt > 0) load(attempt == 1 ? basis() : Basis{});
+        status = try_simplex(attempt == 0 ? cutoff : kInfinity);
+        if (status == LpStatus::kUnknown) status = try_without_idle_penalties();
+    }
+    if (status == LpStatus::kUnknown && small && !rough_) status = try_carefully();
+    if (status == LpStatus::kUnknown && !rough_) status = ask_highs();
+    if (status == LpStatus::kUnknown && !small && !rough_) status = try_carefully();
+    return status == LpStatus::kUnknown ? try_without_idle_penalties() : status;
+}
+
+// A penalty in the basis makes the multipliers as large as itself, even if it is paid for no more
+// than round-off. Without its column, that much is forgiven, as it would be of a hard row.
+LpStatus Lp::try_without_idle_penalties() {
+    if (!rough_ || rough_->was_retried) return LpStatus::kUnknown;
+    rough_->was_retried = true;
+    const Box whole = model_.box;
+    const double unit = typical_magnitude(model_.cost);
+    for (int j = 0; j < model_.columns(); ++j) {
+        const double cheapest = model_.cost[j] > 0 ? whole.lower[j] : whole.upper[j];
+        if (std::abs(model_.cost[j]) > tolerance::kLargeEntry * unit &&
+            std::abs(rough_->primal[j] - cheapest) <= tolerance::kFeasibility) {
+            model_.box.lower[j] = model_.box.upper[j] = cheapest;
         }
     }
-    return ask_highs();
+    if (model_.box == whole) return LpStatus::kUnknown;
+    std::optional<Rough> kept = std::exchange(rough_, std::nullopt);
+    load({});
+    const LpStatus status = try_all(kInfinity);
+    model_.box = whole;
+    load(basis());
+    rough_ = std::move(kept);
+    if (status != LpStatus::kOptimal) return LpStatus::kUnknown;
+    return prove_optimal(Vector(multipliers()), unit);
 }
 
 LpStatus Lp::solve_for_point() {
     const auto checked = [this](LpStatus status) {
+        if (status == LpStatus::kUnknown) status = settle_for_rough();
         if (status != LpStatus::kOptimal && status != LpStatus::kUnbounded) return status;
         for (int j = 0; j < model_.columns(); ++j) {
             primal_[j] = std::max(model_.box.lower[j], std::min(primal_[j], model_.box.upper[j]));
         }
         return is_feasible(model_, primal_) ? status : LpStatus::kUnknown;
     };
-    const LpStatus status = checked(solve());
+    LpStatus status = checked(solve());
+    if (status == LpStatus::kUnknown) status = checked(try_carefully());
     if (status != LpStatus::kUnknown) return status;
     load({});
     return checked(ask_highs());
@@ -83,27 +145,66 @@ LpStatus Lp::try_simplex(double cutoff) {
         return proven ? LpStatus::kInfeasible : LpStatus::kUnknown;
     }
     primal_.assign(simplex_.primal().begin(), simplex_.primal().end());
-    const bool optimal = prove_optimal(simplex_.multipliers(), 1e-9 * simplex_.cost_unit());
-    if (claim == Simplex::Claim::kCutoff) {
-        return bound() >= cutoff ? LpStatus::kCutoff : try_simplex(kInfinity);
-    }
-
-    return optimal ? LpStatus::kOptimal : LpStatus::kUnknown;
+    if (claim == Simplex::Claim::kOptimal)
+        return prove_optimal(simplex_.multipliers(), simplex_.cost_unit());
+    certificate_.prove_bound(model_, simplex_.multipliers(), primal_);
+    return bound() >= cutoff ? LpStatus::kCutoff : try_simplex(kInfinity);
 }
 
-bool Lp::prove_optimal(std::span<const double> multipliers, double noise) {
-    certificate_.prove_bound(model_, multipliers, primal_, noise);
-    return std::isfinite(bound()) && std::abs(dot(model_.cost, primal_) - bound()) <=
-                                         (10 * noise) + (1e-9 * certificate_.size);
+LpStatus Lp::try_carefully() {
+    if (workspace_.highs_only || std::min(model_.rows(), model_.columns()) > kLargestLastResort)
+        return LpStatus::kUnknown;
+    simplex_.load({}, true);
+    warm_ = true;
+    LpStatus status = try_simplex(kInfinity);
+    if (status == LpStatus::kUnknown) {
+        simplex_.load(simplex_.basis(), true);
+        status = try_simplex(kInfinity);
+    }
+    load(basis());  // the balance belongs to today's bounds
+    return status;
+}
+
+LpStatus Lp::prove_optimal(std::span<const double> multipliers, double unit) {
+    certificate_.prove_bound(model_, multipliers, primal_);
+    if (!std::isfinite(bound())) return LpStatus::kUnknown;
+    double cost = 0;
+    double size = unit;
+    double idle = 0;  // what is paid for values that are only round-off
+    for (int j = 0; j < model_.columns(); ++j) {
+        const double x = std::max(model_.box.lower[j], std::min(primal_[j], model_.box.upper[j]));
+        cost += model_.cost[j] * x;
+        (std::abs(x) > tolerance::kFeasibility ? size : idle) += std::abs(model_.cost[j] * x);
+    }
+    const double gap = std::abs(cost - bound()) - (tolerance::kDualityGapFloor * unit);
+    if (gap <=
+            tolerance::kDualityGap * std::min(certificate_.size, tolerance::kLargeEntry * size) &&
+        idle <= tolerance::kDualityGap * tolerance::kLargeEntry * size)
+        return LpStatus::kOptimal;
+    const bool better = !rough_ || bound() > rough_->certificate.bound;
+    if (gap <= (tolerance::kDualityGap * certificate_.size) + idle && better)
+        rough_ = {primal_, certificate_, rough_ && rough_->was_retried};
+    return LpStatus::kUnknown;
+}
+
+LpStatus Lp::settle_for_rough() {
+    if (!rough_) {
+        certificate_.bound = -kInfinity;
+        return LpStatus::kUnknown;
+    }
+    primal_ = std::move(rough_->primal);
+    certificate_ = std::move(rough_->certificate);
+    rough_.reset();
+    return LpStatus::kOptimal;
 }
 
 LpStatus Lp::ask_highs() {
     load(basis());
     for (int attempt = 0; attempt < kHighsAttempts && !workspace_.stop.requested(); ++attempt) {
-        const LpStatus status = try_highs(attempt);
+        LpStatus status = try_highs(attempt);
+        if (status == LpStatus::kUnknown) status = try_without_idle_penalties();
         if (status != LpStatus::kUnknown) return status;
     }
-    certificate_.bound = -kInfinity;
     return LpStatus::kUnknown;
 }
 
@@ -111,22 +212,26 @@ LpStatus Lp::try_highs(int attempt) {
     const bool warm = attempt == 0 && !basis_.empty();
     HighsJob job{model_, options_for(attempt, warm), warm ? basis_ : Basis{}, {}};
     if (warm) job.basis.resize(model_.columns() + model_.rows(), Place::kBasic);
-    const double unit = typical_magnitude(model_.cost);
+    // Multipliers of the softer costs prove as much for the true ones, unless a penalty is paid.
+    double unit = typical_magnitude(model_.cost);
+    if (attempt == 0) soften_costs(job.model, unit);
+    for (const double cost : job.model.cost)
+        unit = std::max(unit, std::abs(cost) * tolerance::kHighsLp);
     for (double& cost : job.model.cost) cost /= unit;
     std::ranges::fill(job.model.integer, 0);
+    const Vector row_units = level_rows(job.model, attempt > 0);
 
     HighsReport report = workspace_.highs.run(std::move(job));
     const std::int64_t size = model_.rows() + model_.columns();
     workspace_.effort.work += 300'000 + (500 * size) + (report.iterations * (5000 + 3 * size));
+    for (int i = 0; i < count(report.dual); ++i) report.dual[i] /= row_units[i];
     if (!report.basis.empty()) basis_ = std::move(report.basis);
     switch (report.claim) {
         case HighsReport::Claim::kOptimal:
             if (report.primal.empty()) return LpStatus::kUnknown;
             primal_ = std::move(report.primal);
-            multipliers_ = std::move(report.dual);
-            for (double& y : multipliers_) y *= unit;
-            return prove_optimal(multipliers_, 2e-8 * unit) ? LpStatus::kOptimal
-                                                            : LpStatus::kUnknown;
+            for (double& y : report.dual) y *= unit;
+            return prove_optimal(report.dual, 20 * unit);
         case HighsReport::Claim::kInfeasible:
             if (!report.dual.empty() && certificate_.prove_infeasible(model_, report.dual)) {
                 return LpStatus::kInfeasible;
@@ -163,7 +268,7 @@ LpStatus Lp::settle_unbounded() {
     if (auxiliary_ || std::ranges::all_of(model_.cost, [](double c) { return c == 0; })) {
         return LpStatus::kUnknown;
     }
-    Lp other(workspace_, 1e-10);
+    Lp other(workspace_, tolerance::kSameValue);
     other.auxiliary_ = true;
     other.model_ = model_;
     const auto recede = [](Vector& bounds, double reach) {
@@ -174,9 +279,9 @@ LpStatus Lp::settle_unbounded() {
     recede(other.model_.row_lower, kInfinity);
     recede(other.model_.row_upper, kInfinity);
     if (other.solve_for_point() != LpStatus::kOptimal) return LpStatus::kUnknown;
-    if (dot(model_.cost, other.primal_) >= -1e-8 * typical_magnitude(model_.cost)) {
+    std::ranges::fill(other.model_.integer, 0);
+    if (!is_ray(other.model_, other.primal_) || !descends(model_.cost, other.primal_))
         return LpStatus::kUnknown;
-    }
 
     Lp any(workspace_);
     any.model_ = model_;

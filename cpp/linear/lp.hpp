@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "linear/certificate.hpp"
@@ -17,8 +18,8 @@ enum class LpStatus : std::uint8_t { kOptimal, kCutoff, kInfeasible, kUnbounded,
 /// every status other than `kUnknown` rests on a certificate checked against the model.
 class Lp {
   public:
-    explicit Lp(Workspace& workspace, double tolerance = kFeasibility / 4)
-        : workspace_(workspace), simplex_(model_, workspace, tolerance) {}
+    explicit Lp(Workspace& workspace, double leeway = tolerance::kSolverFeasibility)
+        : workspace_(workspace), simplex_(model_, workspace, leeway) {}
     Lp(const Lp&) = delete;
     Lp& operator=(const Lp&) = delete;
     ~Lp() = default;
@@ -40,18 +41,20 @@ class Lp {
     /// A proven lower bound. After `kInfeasible`, a positive measure of the infeasibility.
     [[nodiscard]] double bound() const { return certificate_.bound; }
     /// The rows' multipliers behind `bound`, after `kOptimal`.
-    [[nodiscard]] const Vector& multipliers() const {
-        return warm_ ? simplex_.multipliers() : multipliers_;
-    }
+    [[nodiscard]] const Vector& multipliers() const { return certificate_.multipliers; }
     /// A subgradient of `bound` with respect to the columns' bounds.
     [[nodiscard]] const Vector& reduced_costs() const { return certificate_.reduced; }
 
   private:
     bool has_crossed_bounds();
+    LpStatus try_all(double cutoff);
+    LpStatus try_without_idle_penalties();
     LpStatus try_simplex(double cutoff);
+    LpStatus try_carefully();
     LpStatus try_highs(int attempt);
     LpStatus ask_highs();
-    bool prove_optimal(std::span<const double> multipliers, double noise);
+    LpStatus prove_optimal(std::span<const double> multipliers, double unit);
+    LpStatus settle_for_rough();
     bool prove_infeasible_elastically();
     LpStatus settle_unbounded();
 
@@ -62,8 +65,15 @@ class Lp {
     bool auxiliary_ = false;  // made to settle another LP's status, so it makes no more itself
     Basis basis_;
     Vector primal_;
-    Vector multipliers_;
     Certificate certificate_;
+    // An answer whose multipliers are so large that round-off blurs its bound, as with a penalty in
+    // the basis that is not used. It is kept in case no other basis is better.
+    struct Rough {
+        Vector primal;
+        Certificate certificate;
+        bool was_retried = false;
+    };
+    std::optional<Rough> rough_;
 };
 
 }  // namespace domsip

@@ -4,10 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "linear/moderation.hpp"
+
 namespace domsip {
 namespace {
 
 using Claim = HighsReport::Claim;
+
+constexpr int kSofteningRounds = 3;
 
 void consider(const LinearModel& model, Vector point, MipAnswer& answer) {
     snap(model, point);
@@ -44,29 +48,46 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
                           const Vector& start, const Supervision& supervision) {
     const Highs::Watcher& watcher = supervision.watcher;
     // HiGHS treats cost differences below about 1e-6 as none, whatever gap it is given.
-    const double unit = typical_magnitude(model.cost) / 64;
+    double unit = typical_magnitude(model.cost) / 64;
+    for (int j = 0; j < model.columns(); ++j) {
+        if (!model.box.fixed(j))
+            unit = std::max(unit, std::abs(model.cost[j]) * tolerance::kHighsStrict);
+    }
+    const Vector origin = far_origin(model);
     const auto unscaled = [&](HighsReport report) {
+        for (int j = 0; j < count(report.primal); ++j) report.primal[j] += origin[j];
         report.bound = std::isfinite(report.bound) ? report.bound * unit : -kInfinity;
         return report;
     };
     const Highs::Watcher scaled_watcher = [&](const HighsReport& now) {
         return watcher(unscaled(now));
     };
+    LinearModel moved = model;
+    move_origin(moved, origin);
+    // The cost of a fixed column goes into the offset, and may be huge.
+    for (int j = 0; j < model.columns(); ++j) moved.cost[j] *= model.box.fixed(j) ? 0 : 1 / unit;
+    Vector moved_start = start;
+    for (int j = 0; j < count(start); ++j) moved_start[j] -= origin[j];
+    const double feasibility = attainable_feasibility(moved, limits.feasibility);
+
     bool presolved_infeasible = false;
     HighsReport report;
     for (int attempt = 0; attempt < 3; ++attempt) {
-        HighsJob job{model,
+        HighsJob job{moved,
                      {{"mip_rel_gap", option_value(limits.relative_gap)},
                       {"mip_abs_gap", option_value(limits.absolute_gap / unit)},
+                      {"mip_feasibility_tolerance", option_value(feasibility)},
                       {"presolve", attempt == 1 ? "off" : "choose"},
                       {"random_seed", option_value(attempt)}},
                      {},
-                     start,
-                     supervision.offset / unit,
+                     moved_start,
+                     (supervision.offset + dot(model.cost, origin)) / unit,
                      supervision.pause_every};
-
         job.options.insert(job.options.end(), limits.highs.begin(), limits.highs.end());
-        for (double& cost : job.model.cost) cost /= unit;
+        if (presolved_infeasible) {
+            job.options.emplace_back("mip_feasibility_tolerance",
+                                     option_value(tolerance::kHighsDefault));
+        }
         report = unscaled(workspace.highs.run(std::move(job), watcher ? scaled_watcher : nullptr));
         workspace.effort.work += highs_mip_work(model, 300 + report.iterations);
         if (report.claim == Claim::kInfeasible || report.claim == Claim::kNotBounded) {
@@ -106,6 +127,14 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
         if (answer.bound >= limits.sufficient_bound(answer.value)) return answer;
     }
     ask_highs(model, limits, answer);
+    // Where HiGHS cannot be believed, or failed, our own search is all that is left.
+    if (!workspace_.highs_only && limits.finish &&
+        !is_solved(model, limits, answer, tolerance::kHighsGap) &&
+        (!workspace_.is_small(model) || limits.nodes == 0) && !workspace_.stop.requested()) {
+        MipLimits own = limits;
+        own.nodes = MipLimits().nodes;
+        small_.solve(model, own, answer);
+    }
     return answer;
 }
 
@@ -121,25 +150,51 @@ MipAnswer Mip::settle_unbounded(const LinearModel& model, const MipLimits& limit
     return answer;
 }
 
+// HiGHS gets a relaxation without the costs that dwarf the optimum, which is as good unless the
+// solution pays one of them. Then they no longer dwarf it.
 void Mip::ask_highs(const LinearModel& model, const MipLimits& limits, MipAnswer& answer) {
-    for (const char* tolerance : {"1e-7", "1e-9"}) {
+    double usual = typical_magnitude(model.cost);
+    for (int round = 0; round < kSofteningRounds; ++round) {
+        if (std::isfinite(answer.bound)) usual = std::max(usual, std::abs(answer.bound));
+        LinearModel relaxed = model;
+        const bool softened = soften_costs(relaxed, usual);
+        ask_highs_about(relaxed, model, limits, answer);
+        if (!softened || answer.solution.empty() ||
+            is_solved(model, limits, answer, tolerance::kHighsGap))
+            return;
+        usual = std::max(tolerance::kSoftPenalty * usual,
+                         std::abs(answer.value) / tolerance::kSoftPenalty);
+    }
+}
+
+void Mip::ask_highs_about(const LinearModel& relaxed, const LinearModel& model,
+                          const MipLimits& limits, MipAnswer& answer) {
+    const double unit = typical_magnitude(model.cost);
+    double dearest = 0;
+    for (int j = 0; j < relaxed.columns(); ++j) {
+        if (!relaxed.box.fixed(j)) dearest = std::max(dearest, std::abs(relaxed.cost[j]));
+    }
+    const bool moderate = has_moderate_rows(model);
+    for (const double feasibility : {tolerance::kHighsRecourse, tolerance::kHighsStrict}) {
         MipLimits settings = limits;
-        settings.highs.insert(settings.highs.begin(),
-                              {{"mip_feasibility_tolerance", tolerance},
-                               {"mip_heuristic_run_feasibility_jump", "false"}});
-        HighsReport report = run_highs_mip(workspace_, model, settings, answer.solution);
+        settings.feasibility = feasibility;
+        settings.highs.emplace(settings.highs.begin(), "mip_heuristic_run_feasibility_jump",
+                               "false");
+        HighsReport report = run_highs_mip(workspace_, relaxed, settings, answer.solution);
+        if (!report.primal.empty()) take_solution(model, std::move(report.primal), answer);
+        if (!moderate) return;
         if (report.claim == Claim::kInfeasible && answer.value == kInfinity) {
             answer.bound = kInfinity;
             return;
         }
-        if (!report.primal.empty()) take_solution(model, std::move(report.primal), answer);
-        const double round_off =
-            1e-7 * std::max(std::abs(report.bound), typical_magnitude(model.cost));
+        const double size = std::max(std::abs(report.bound), unit);
         // A bound above a solution that we hold discredits the run.
-        if (report.bound > answer.value + round_off) continue;
-        answer.bound = std::min(std::max(answer.bound, report.bound), answer.value);
-        if (report.claim != Claim::kOptimal) return;
-        if (answer.bound + round_off >= limits.sufficient_bound(answer.value)) return;
+        if (report.bound > answer.value + (tolerance::kHighsGap * size)) continue;
+        if (dearest <= tolerance::kHighsRange * size)
+            answer.bound = std::min(std::max(answer.bound, report.bound), answer.value);
+        if (report.claim != Claim::kOptimal ||
+            is_solved(model, limits, answer, tolerance::kHighsGap))
+            return;
     }
 }
 

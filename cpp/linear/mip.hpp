@@ -21,6 +21,8 @@ class Mip {
   private:
     MipAnswer settle_unbounded(const LinearModel& model, const MipLimits& limits);
     void ask_highs(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
+    void ask_highs_about(const LinearModel& relaxed, const LinearModel& model,
+                         const MipLimits& limits, MipAnswer& answer);
     void take_solution(const LinearModel& model, Vector point, MipAnswer& answer);
 
     Workspace& workspace_;
@@ -36,7 +38,8 @@ struct Supervision {
 };
 
 /// Runs a MIP with a bounded relaxation in HiGHS, with the costs scaled for it. It retries an error
-/// with other settings, and claims infeasibility only if runs with and without presolve both do.
+/// with other settings, and claims infeasibility only if a run without presolve and at HiGHS's
+/// default tolerance does too. Its bounds are of no use unless the model's numbers are moderate.
 HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const MipLimits& limits,
                           const Vector& start, const Supervision& supervision = {});
 

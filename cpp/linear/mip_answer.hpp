@@ -29,15 +29,26 @@ struct MipLimits {
     std::int64_t nodes = 20'000;
     /// Whether HiGHS takes over after that. Large models go to HiGHS in any case.
     bool finish = true;
+    /// What HiGHS is asked to keep to, as far as round-off lets it.
+    double feasibility = tolerance::kHighsRecourse;
     HighsOptions highs;
 
     /// The least bound that ends the search, given a solution of this value.
     [[nodiscard]] double sufficient_bound(double value) const {
         if (value <= goal) return -kInfinity;
         if (std::isinf(value)) return cutoff;
-        const double gap = std::max(absolute_gap, std::max(relative_gap, 1e-11) * std::abs(value));
+        const double gap = std::max(
+            absolute_gap, std::max(relative_gap, tolerance::kClosedGap / 10) * std::abs(value));
         return std::min(value - gap, cutoff);
     }
 };
+
+/// Whether the answer meets the limits, but for this share of its bound or of a unit of cost.
+inline bool is_solved(const LinearModel& model, const MipLimits& limits, const MipAnswer& answer,
+                      double share) {
+    const double size = std::isinf(answer.bound) ? 0 : std::abs(answer.bound);
+    const double round_off = share * std::max(size, typical_magnitude(model.cost));
+    return answer.bound + round_off >= limits.sufficient_bound(answer.value);
+}
 
 }  // namespace domsip

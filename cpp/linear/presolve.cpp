@@ -13,8 +13,7 @@ constexpr int kPropagationRounds = 6;
 constexpr unsigned kLockedDown = 1;
 constexpr unsigned kLockedUp = 2;
 
-// A bound beyond this is the user's word for "none". Sums with it would lose their small terms.
-constexpr double kFar = 1e8;
+using tolerance::kFar;
 
 double least_term(double a, int j, const Box& box) {
     const double bound = a > 0 ? box.lower[j] : box.upper[j];
@@ -50,12 +49,13 @@ bool tighten(Box& box, int j, bool integer, double direction, double limit, doub
     double& bound = direction > 0 ? box.upper[j] : box.lower[j];
     const double opposite = direction * (direction > 0 ? box.lower[j] : box.upper[j]);
     const double old = direction * bound;
-    limit = std::max(opposite, integer ? std::floor(limit + leeway + 1e-9) : limit);
+    limit =
+        std::max(opposite, integer ? std::floor(limit + leeway + tolerance::kWholeBound) : limit);
     if (limit >= old || std::abs(limit) > kFar) return false;
     if (!integer && limit > opposite) {
         // A sliver of a range only invites round-off.
-        if (limit - opposite < 1e-6 * std::max(1.0, std::abs(limit))) return false;
-        if (old - limit < 1e-3 * std::min(old - opposite, 1 + std::abs(limit))) return false;
+        if (limit - opposite < tolerance::kSliver * std::max(1.0, std::abs(limit))) return false;
+        if (old - limit < std::min(old - opposite, 1 + std::abs(limit)) / 1000) return false;
     }
     bound = (direction * limit) + 0.0;
     return true;
@@ -67,17 +67,20 @@ bool propagate_side(const LinearModel& model, std::span<const Entry> row, double
     if (side == kInfinity) return true;
     const Least least(row, sign, box);
     const double room = side - least.finite;
-    const double leeway = kFeasibility / 4 * std::max(1.0, 1e-3 * least.size);
+    const double leeway = tolerance::kSolverFeasibility + (tolerance::kSumRoundOff * least.size);
     if (least.infinite == 0 && room < -leeway) return false;
     if (least.infinite > 1 || (least.infinite == 0 && least.widest <= room)) return true;
     for (const auto& [j, entry] : row) {
         const double a = sign * entry;
-        if (a == 0 || box.fixed(j)) continue;
+        // Round-off in the room, over an entry that is dust, would be no small error.
+        if (std::abs(a) <= tolerance::kDustSize || box.fixed(j)) continue;
         const double own = least_term(a, j, box);
         if (least.infinite == 1 && !std::isinf(own)) continue;
-        const double round_off = least.size > 1e4 ? 1e-15 * least.size : 0;
+        // Small terms are left exact: their round-off is far below every tolerance.
+        const double round_off =
+            least.size > tolerance::kLargeEntry ? tolerance::kRoundOff * least.size : 0;
         const double limit = (room + round_off + (std::isinf(own) ? 0 : own)) / std::abs(a);
-        const double slip = leeway / std::max(std::abs(a), 1e-2);
+        const double slip = leeway / std::abs(a);
         changed |= tighten(box, j, model.integer[j] != 0, a > 0 ? 1 : -1, limit, slip);
     }
     return true;
@@ -86,12 +89,16 @@ bool propagate_side(const LinearModel& model, std::span<const Entry> row, double
 // For a row sign * a'x <= side: a binary needs no larger coefficient than makes the row idle.
 void tighten_coefficients(const LinearModel& model, std::span<Entry> row, double sign,
                           double& side) {
-    const double excess = -Least(row, -sign, model.box).value() - (sign * side);
-    if (!(excess > 1e-5) || std::isinf(excess)) return;
+    const Least negated(row, -sign, model.box);
+    double excess = -negated.value() - (sign * side);
+    if (negated.size > tolerance::kLargeEntry) excess += tolerance::kRoundOff * negated.size;
+    if (!(excess > 10 * tolerance::kSliver) || std::isinf(excess)) return;
     for (auto& [j, entry] : row) {
-        if (model.integer[j] == 0 || std::abs(entry) <= excess + 1e-6) continue;
+        if (model.integer[j] == 0 || std::abs(entry) <= excess + tolerance::kSliver) continue;
         const double tighter = std::copysign(excess, entry);
-        side -= (entry - tighter) * (sign * entry > 0 ? model.box.upper[j] : model.box.lower[j]);
+        // In this order, a big-M leaves no round-off in the side.
+        const double end = sign * entry > 0 ? model.box.upper[j] : model.box.lower[j];
+        side = (side - (entry * end)) + (tighter * end);
         entry = tighter;
     }
 }
@@ -144,6 +151,8 @@ bool Presolve::fix_unlocked(const LinearModel& model) {
 
 // Such a column equals the excess, so its cost moves to the row's other columns and the row goes.
 void Presolve::absorb_penalties(const LinearModel& model) {
+    // A huge price would drown the costs that it is added to.
+    const double dearest = tolerance::kOutlier * typical_magnitude(cost_);
     appearances_.assign(model.columns(), 0);
     for (const Entry& a : model.matrix.entries) ++appearances_[a.index];
     for (int i = 0; i < model.rows(); ++i) {
@@ -154,8 +163,8 @@ void Presolve::absorb_penalties(const LinearModel& model) {
         const auto penalty = std::ranges::find_if(row, [&](const Entry& a) {
             const int j = a.index;
             return appearances_[j] == 1 && model.integer[j] == 0 && cost_[j] > 0 &&
-                   sign * a.value < 0 && box_.upper[j] == kInfinity &&
-                   model.box.lower[j] > -kInfinity;
+                   cost_[j] <= dearest * std::abs(a.value) && sign * a.value < 0 &&
+                   box_.upper[j] == kInfinity && model.box.lower[j] > -kInfinity;
         });
         if (penalty == row.end()) continue;
         const int j = penalty->index;
@@ -215,16 +224,26 @@ bool Presolve::reduce(const LinearModel& model, const Box& box, LinearModel& red
 void Presolve::add_row(const LinearModel& model, int row, LinearModel& reduced) const {
     SparseVector& entries = reduced.matrix.entries;
     const std::size_t start = entries.size();
-    double constant = 0;
+    ExactSum fixed;
+    double inexact = 0;
     for (const auto& [j, a] : model.matrix[row]) {
-        if (place_[j] < 0) constant += a * box_.lower[j];
+        if (place_[j] < 0 && box_.lower[j] != 0) {
+            const double term = a * box_.lower[j];
+            fixed += -term;
+            if (std::abs(term) > tolerance::kPricedBound &&
+                !(is_whole(a) && is_whole(box_.lower[j])))
+                inexact = std::max(inexact, std::abs(term));
+        }
         if (place_[j] >= 0 && a != 0) entries.push_back({place_[j], a});
     }
     const std::span<Entry> added = std::span(entries).subspan(start);
-    double lower = model.row_lower[row] - constant;
-    double upper = model.row_upper[row] - constant;
-    const bool idle_below = Least(added, 1, reduced.box).value() >= lower - 1e-10;
-    const bool idle_above = -Least(added, -1, reduced.box).value() <= upper + 1e-10;
+    double lower = (ExactSum(fixed) += model.row_lower[row]).value();
+    double upper = (ExactSum(fixed) += model.row_upper[row]).value();
+    // The row is forgiven the round-off of its large terms, with or without them.
+    lower -= tolerance::kRoundOff / 2 * inexact;
+    upper += tolerance::kRoundOff / 2 * inexact;
+    const bool idle_below = Least(added, 1, reduced.box).value() >= lower - tolerance::kSameValue;
+    const bool idle_above = -Least(added, -1, reduced.box).value() <= upper + tolerance::kSameValue;
     if (idle_below && idle_above) {
         entries.resize(start);
         return;

@@ -4,6 +4,8 @@
 #include <array>
 #include <vector>
 
+#include "program/tolerances.hpp"
+
 namespace domsip {
 
 /// How much branching on each column has raised the bound, for each unit of distance.
@@ -23,7 +25,7 @@ class PseudoCosts {
 
     void record(const Step& step, double gain) {
         if (step.column < 0) return;
-        const double rate = std::max(gain, 0.0) / std::max(step.distance, 1e-6);
+        const double rate = std::max(gain, 0.0) / std::max(step.distance, tolerance::kSliver);
         by_column_[step.column][step.up ? 1 : 0].add(rate);
         overall_.add(rate);
     }
@@ -39,7 +41,7 @@ class PseudoCosts {
 
     /// The product rule, for a column whose value has this fractional part.
     [[nodiscard]] double score(int column, double fraction) const {
-        const double least = 1e-4 * average();
+        const double least = average() / 10'000;
         return std::max(estimate({column, false, fraction}), least * fraction) *
                std::max(estimate({column, true, 1 - fraction}), least * (1 - fraction));
     }

@@ -7,15 +7,17 @@
 namespace domsip {
 namespace {
 
-constexpr double kPivotTolerance = 1e-9;
-constexpr double kHarrisTolerance = 1e-11;  // by how much a pivot may spoil a reduced cost
-constexpr double kDualTolerance = 2e-10;
 constexpr int kUpdatesPerFactor = 150;
+constexpr int kBalancingPasses = 4;
+
+// A far bound that zero meets is as good as none, until a reduced cost asks for it.
+bool is_needless(double bound, double outwards) { return outwards * bound > tolerance::kFar; }
 
 }  // namespace
 
-void Simplex::load(const Basis& basis) {
+void Simplex::load(const Basis& basis, bool careful) {
     n_ = model_.columns();
+    careful_ = has_large_entries_ = careful;
     if (basis.empty()) {
         place_.assign(n_, Place::kLower);
     } else if (&basis != &place_) {
@@ -23,16 +25,59 @@ void Simplex::load(const Basis& basis) {
     }
     unit_.assign(n_, 1);
     leeway_.assign(n_, tolerance_);
+    if (careful) balance_columns();
     measure_new_rows();
     factor();
+}
+
+// Geometric scaling, of the columns that can move and the entries that are not dust.
+void Simplex::balance_columns() {
+    Vector least;
+    Vector most;
+    for (int pass = 0; pass < kBalancingPasses; ++pass) {
+        least.assign(n_, kInfinity);
+        most.assign(n_, 0);
+        for (int i = 0; i < model_.rows(); ++i) {
+            const auto for_entries = [&](auto visit) {
+                for (const auto& [j, a] : model_.matrix[i]) {
+                    if (std::abs(a) > tolerance::kDustSize && !model_.box.fixed(j))
+                        visit(j, std::abs(a) * unit_[j]);
+                }
+            };
+            double low = kInfinity;
+            double high = 0;
+            for_entries([&](int, double size) {
+                low = std::min(low, size);
+                high = std::max(high, size);
+            });
+            for_entries([&](int j, double size) {
+                least[j] = std::min(least[j], size / std::sqrt(low * high));
+                most[j] = std::max(most[j], size / std::sqrt(low * high));
+            });
+        }
+        for (int j = 0; j < n_; ++j) {
+            if (most[j] > 0) unit_[j] /= std::sqrt(least[j] * most[j]);
+        }
+    }
 }
 
 void Simplex::measure_new_rows() {
     for (int i = count(unit_) - n_; i < model_.rows(); ++i) {
         double largest = 0;
         for (const Entry& a : model_.matrix[i]) largest = std::max(largest, std::abs(a.value));
-        unit_.push_back(largest > 0 ? largest : 1);
-        leeway_.push_back(tolerance_ * std::max(std::min(unit_.back(), 1.0), 1e-5 * largest));
+        const double size = largest > tolerance::kDustSize ? largest : 1;
+        leeway_.push_back(
+            std::max(tolerance_ * std::min(size, 1.0), careful_ ? 0 : tolerance::kRoundOff * size));
+        double movable = 0;
+        has_large_entries_ |= largest > tolerance::kLargeEntry;
+        if (careful_ || largest > tolerance::kLargeEntry) {
+            for (const auto& [j, a] : model_.matrix[i]) {
+                if (!model_.box.fixed(j)) movable = std::max(movable, std::abs(a) * unit_[j]);
+                const double strict = tolerance_ / std::abs(a);
+                if (std::abs(a) > tolerance::kLargeEntry) leeway_[j] = std::min(leeway_[j], strict);
+            }
+        }
+        unit_.push_back(careful_ && movable > 0 ? movable : size);
     }
     place_.resize(unit_.size(), Place::kBasic);
     for (Vector* vector : {&lower_, &upper_, &value_, &reduced_, &freedom_})
@@ -42,7 +87,7 @@ void Simplex::measure_new_rows() {
 
 // Pivots the basic columns in one by one. Whatever is singular gives way to rows.
 void Simplex::factor() {
-    kernel_.reset(model_.matrix, n_);
+    kernel_.reset(model_.matrix, n_, careful_ ? 0 : tolerance::kKernelDust);
     std::vector<int> waiting;
     for (int v = n_; v < count(place_); ++v) {
         if (place_[v] != Place::kBasic) waiting.push_back(v);
@@ -52,7 +97,7 @@ void Simplex::factor() {
         const Entry move{j, 1};
         kernel_.follow({&move, 1}, direction_);
         int best = -1;
-        double best_size = 1e-11;
+        double best_size = tolerance::kLeastPivot / unit_[j];
         for (int w = 0; w < count(waiting); ++w) {
             const double size = std::abs(direction_.rows[waiting[w] - n_]);
             if (size <= best_size * unit_[waiting[w]]) continue;
@@ -82,6 +127,15 @@ void Simplex::load_bounds() {
     std::ranges::copy(model_.row_upper, upper_.begin() + n_);
 }
 
+void Simplex::measure_costs() {
+    cost_ = model_.cost;
+    cost_unit_ = typical_magnitude(cost_);
+    if (!careful_) return;
+    Vector balanced = cost_;
+    for (int j = 0; j < n_; ++j) balanced[j] *= unit_[j];
+    cost_unit_ = typical_magnitude(balanced);
+}
+
 void Simplex::compute_reduced_costs() {
     kernel_.price(cost_, weights_);
     std::ranges::copy(cost_, reduced_.begin());
@@ -102,24 +156,34 @@ void Simplex::put(int variable, Place place) {
     const double freedom = movable ? unit_[variable] : 0;
     freedom_[variable] = place == Place::kLower ? freedom : -freedom;
     value_[variable] = place == Place::kLower ? lower_[variable] : upper_[variable];
+    far_ |= std::abs(value_[variable]) > tolerance::kFar;
 }
 
 // Puts each non-basic variable on the bound that its reduced cost asks for, if it has that bound.
 bool Simplex::place_nonbasics() {
-    const double tolerance = kDualTolerance * cost_unit_;
+    double dearest = 0;
+    for (const int j : kernel_.basic_columns())
+        dearest = std::max(dearest, std::abs(cost_[j]) * unit_[j]);
+    const double noise =
+        (tolerance::kDualFeasibility * cost_unit_) + (tolerance::kRoundOff * dearest);
     bool dual_feasible = true;
+    far_ = false;
     free_.clear();
     for (int v = 0; v < count(place_); ++v) {
         freedom_[v] = 0;
         if (place_[v] == Place::kBasic) continue;
         const double d = reduced_[v] * unit_[v];
-        const bool indifferent = std::abs(d) <= tolerance;
+        const bool indifferent = std::abs(d) <= noise;
+        const auto lacks = [&](bool upper) {
+            const double bound = upper ? upper_[v] : lower_[v];
+            return indifferent ? is_needless(bound, upper ? 1 : -1) : std::isinf(bound);
+        };
         bool up = indifferent ? place_[v] == Place::kUpper : d < 0;
-        if (std::isinf(up ? upper_[v] : lower_[v])) {
+        if (lacks(up)) {
             dual_feasible = dual_feasible && indifferent;
             up = !up;
         }
-        if (std::isfinite(up ? upper_[v] : lower_[v])) {
+        if (!lacks(up)) {
             put(v, up ? Place::kUpper : Place::kLower);
             continue;
         }
@@ -141,6 +205,23 @@ void Simplex::compute_primal() {
     }
     kernel_.follow(moves_, direction_);
     apply(direction_, 1);
+}
+
+// Values that were large on the way have lost digits, which the tight rows' residuals give back.
+void Simplex::refine_primal() {
+    moves_.clear();
+    for (const int i : kernel_.tight_rows()) {
+        ExactSum residual;
+        residual += value_[n_ + i];
+        for (const auto& [j, a] : model_.matrix[i]) residual += -a * value_[j];
+        moves_.push_back({n_ + i, residual.value()});
+    }
+    kernel_.follow(moves_, direction_);
+    apply(direction_, 1);
+    for (int i = 0; i < model_.rows(); ++i) {
+        if (place_[n_ + i] == Place::kBasic) value_[n_ + i] = dot(model_.matrix[i], primal());
+    }
+    workspace_.effort.work += 2 * count(model_.matrix.entries);
 }
 
 void Simplex::apply(const Kernel::Direction& direction, double step) {
@@ -174,15 +255,27 @@ Simplex::Claim Simplex::solve(double cutoff) {
     if (updates_ > kUpdatesPerFactor) factor();
     if (!priced_ ||
         (n_ > 0 && std::memcmp(cost_.data(), model_.cost.data(), n_ * sizeof(double)) != 0)) {
-        cost_ = model_.cost;
-        cost_unit_ = typical_magnitude(cost_);
+        measure_costs();
         compute_reduced_costs();
     }
     workspace_.effort.work += 200 + (6 * count(place_)) + count(model_.matrix.entries);
     load_bounds();
     if (!place_nonbasics() && !make_dual_feasible()) return Claim::kDualInfeasible;
     compute_primal();
-    const Claim claim = iterate(cutoff);
+    Claim claim = iterate(cutoff);
+    // Far values swamp the others, so they are given up where they cost nothing.
+    if (claim == Claim::kOptimal && far_) {
+        if (!place_nonbasics()) return Claim::kLost;
+        compute_primal();
+        claim = iterate(cutoff);
+    }
+    if (claim == Claim::kOptimal && (has_large_entries_ || far_)) {
+        refine_primal();
+        if (choose_leaving() >= 0) {
+            claim = iterate(cutoff);
+            refine_primal();
+        }
+    }
     if (claim != Claim::kInfeasible) multipliers_.assign(reduced_.begin() + n_, reduced_.end());
     return claim;
 }
@@ -223,7 +316,9 @@ int Simplex::choose_leaving() const {
     const auto consider = [&](int v) {
         const double violation = std::max(lower_[v] - value_[v], value_[v] - upper_[v]);
         if (violation <= leeway_[v] || violation * violation <= best_score * devex_[v]) return;
-        if (violation <= 1e-12 * std::abs(value_[v])) return;
+        if (violation <=
+            (careful_ ? tolerance::kRoundOff : tolerance::kSumRoundOff) * std::abs(value_[v]))
+            return;
         best = v;
         best_score = violation * violation / devex_[v];
     };
@@ -253,7 +348,8 @@ void Simplex::compute_pivot_row(int leaving) {
 }
 
 void Simplex::collect_candidates(int leaving, double sign) {
-    const double threshold = kPivotTolerance * unit_[leaving];
+    const double threshold =
+        (careful_ ? tolerance::kLeastPivot : tolerance::kPivot) * unit_[leaving];
     // No branch in this loop: which entries qualify is as good as random.
     int found = 0;
     for (int v = 0; v < count(place_); ++v) {
@@ -275,14 +371,13 @@ void Simplex::collect_candidates(int leaving, double sign) {
 int Simplex::choose_entering(int leaving, double sign, double shortfall) {
     collect_candidates(leaving, sign);
     moves_.clear();
-    const double tolerance = kHarrisTolerance * cost_unit_;
+    const double spoilt = tolerance::kHarris * cost_unit_;
     while (!candidates_.empty()) {
         double reach = kInfinity;
         for (const auto& [v, rate, slack] : candidates_) {
-            if (slack < reach * rate)
-                reach = std::min(reach, (slack + tolerance / unit_[v]) / rate);
+            if (slack < reach * rate) reach = std::min(reach, (slack + spoilt / unit_[v]) / rate);
         }
-        reach *= 1 + 1e-15;
+        reach *= 1 + tolerance::kRoundOff;
         const auto group =
             std::partition(candidates_.begin(), candidates_.end(),
                            [&](const Candidate& c) { return c.slack > reach * c.rate; });
@@ -320,7 +415,7 @@ bool Simplex::pivot(int leaving, int entering, double sign) {
     kernel_.follow({&move, 1}, direction_);
     const double rate = kernel_.change_of(leaving, direction_);
     const double row_rate = pivot_row_[entering];
-    if (!(std::abs(rate - row_rate) <= 1e-6 * std::abs(rate))) return false;
+    if (!(std::abs(rate - row_rate) <= tolerance::kPivotAgreement * std::abs(rate))) return false;
 
     const double bound = sign > 0 ? lower_[leaving] : upper_[leaving];
     const double step = (bound - value_[leaving]) / rate;

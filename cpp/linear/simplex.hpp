@@ -23,7 +23,9 @@ class Simplex {
         : model_(model), workspace_(workspace), tolerance_(tolerance) {}
 
     /// Must follow any other change to the model. An empty basis is that of all rows.
-    void load(const Basis& basis);
+    /// Until the next `load`, a `careful` solve judges pivots in units that balance the matrix,
+    /// which entries as far apart as a big-M's need.
+    void load(const Basis& basis, bool careful = false);
     /// May stop early once the objective passes `cutoff`.
     Claim solve(double cutoff);
 
@@ -40,12 +42,15 @@ class Simplex {
         double slack;  // how far its reduced cost is from changing sign
     };
 
+    void balance_columns();
     void measure_new_rows();
     void factor();
     void load_bounds();
+    void measure_costs();
     void compute_reduced_costs();
     bool place_nonbasics();
     void compute_primal();
+    void refine_primal();
     bool make_dual_feasible();
     Claim iterate(double cutoff);
     [[nodiscard]] int choose_leaving() const;
@@ -64,6 +69,9 @@ class Simplex {
     int n_ = 0;
     int updates_ = 0;
     bool priced_ = false;
+    bool careful_ = false;
+    bool has_large_entries_ = false;
+    bool far_ = false;  // whether a variable was put on a far bound
     double cost_unit_ = 1;
     double objective_ = 0;
     Kernel kernel_;

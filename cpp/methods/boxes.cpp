@@ -13,7 +13,9 @@ constexpr int kMostLinksToShrink = 60;
 
 // A jump is left out of the box below it by this much, which is well above the tolerance of the
 // recourse. No decision is lost that the other side does not hold within feasibility tolerances.
-double jump_width(double at) { return 1e-7 * std::max(1.0, 0.01 * std::abs(at)); }
+double jump_width(double at) {
+    return tolerance::kJump + (tolerance::kCancellation * std::abs(at));
+}
 
 }  // namespace
 
@@ -38,7 +40,8 @@ bool Boxes::shrink_by_master() {
             double least = master_.minimise({{j, sign}}, limit);
             if (least == kInfinity) return false;
             const bool integer = search_.program.core.integer[j] != 0;
-            least = integer ? std::ceil(least - 1e-6) : least - (1e-11 * std::abs(least));
+            least = integer ? std::ceil(least - tolerance::kProvenWholeBound)
+                            : least - (tolerance::kSolveRoundOff * std::abs(least));
             if (sign > 0) box.lower[j] = std::clamp(least, box.lower[j], box.upper[j]);
             if (sign < 0) box.upper[j] = std::clamp(-least, box.lower[j], box.upper[j]);
         }
@@ -80,7 +83,7 @@ bool Boxes::shrink_by_probing(bool& changed) {
 bool Boxes::probe_edge(int column, bool lower_edge) {
     Box& box = master_.box();
     const double width = box.upper[column] - box.lower[column];
-    if (!(width > 1e-6) || std::isinf(width)) return false;
+    if (!(width > tolerance::kSliver) || std::isinf(width)) return false;
     const bool integer = search_.program.core.integer[column] != 0;
     double& edge = lower_edge ? box.lower[column] : box.upper[column];
     double hopeful = lower_edge ? box.upper[column] : box.lower[column];
@@ -110,7 +113,7 @@ bool Boxes::is_hopeless(const Box& slice) {
         inside[j] = std::clamp(0.0, slice.lower[j], slice.upper[j]);
     Vector outcomes = search_.pool.support(inside, slice, 0).lower;
     for (int l = 0; l < count(outcomes); ++l) {
-        if (outcomes[l] < kInfinity) outcomes[l] += least_direct_[l] - kOutcomeNoise;
+        if (outcomes[l] < kInfinity) outcomes[l] += least_direct_[l] - tolerance::kOutcomeNoise;
     }
     if (!search_.program.accepts(outcomes)) return true;
     const Objective& objective = search_.board.objective();
@@ -135,7 +138,7 @@ Vector Boxes::shortfalls(const Minorants& support) const {
     for (int l = 0; l < count(hidden); ++l) {
         const double gap =
             real[l] == kInfinity ? kLarge : real[l] - std::max(hoped[l], matters_from);
-        if (gap > kOutcomeNoise)
+        if (gap > tolerance::kOutcomeNoise)
             hidden[l] = program.scenarios.probability[l] * std::min(gap, kLarge);
     }
     return hidden;
@@ -157,7 +160,9 @@ std::optional<Split> Boxes::choose_split(const Minorants& support) const {
             const int j = structure_.links[k];
             const double range = box.upper[j] - box.lower[j];
             const double scale = std::isinf(range) ? std::abs(steps[k]) : range;
-            moved[k] = std::abs(steps[k]) > 1e-10 && scale > 0 ? std::abs(steps[k]) / scale : 0;
+            moved[k] = std::abs(steps[k]) > tolerance::kSameValue && scale > 0
+                           ? std::abs(steps[k]) / scale
+                           : 0;
             total += moved[k];
         }
         for (int k = 0; k < links; ++k) {
@@ -191,7 +196,7 @@ std::optional<Split> Boxes::split_at(int link, double x, double attained) const 
     if (structure_.roles[link].discrete && structure_.roles[link].alone) {
         const double gap = integer ? 1 : jump_width(attained);
         // The jump was measured from `x`. Its round-off must not put it on the wrong side.
-        const double round_off = integer ? 0 : 1e-15 * std::abs(x - attained);
+        const double round_off = integer ? 0 : tolerance::kRoundOff * std::abs(x - attained);
         attained = std::clamp(rising ? attained - round_off : attained + round_off, lower, upper);
         const Split split = rising ? Split{j, std::max(lower, attained - gap), attained, true}
                                    : Split{j, attained, std::min(upper, attained + gap), false};
@@ -205,7 +210,8 @@ std::optional<Split> Boxes::split_at(int link, double x, double attained) const 
     if (integer) {
         at = std::min(std::floor(at), upper - 1);
         if (at >= lower) return Split{j, at, at + 1, rising};
-    } else if (std::min(at - lower, upper - at) > 1e-9 * std::max(1.0, std::abs(at))) {
+    } else if (std::min(at - lower, upper - at) >
+               tolerance::kNarrowestRange + (tolerance::kSolveRoundOff * std::abs(at))) {
         return Split{j, at, at, rising};
     }
     return std::nullopt;

@@ -72,11 +72,13 @@ void BranchAndCut::process(std::int64_t turn_ends) {
         return;
     }
     snapshot_ = std::make_shared<const Master::Snapshot>(master_.snapshot());
-    if (end == CutLoop::End::kConverged && !loop_.is_fractional()) {
+    if (end == CutLoop::End::kNeedsLevels) {
+        branch(levels_.choose(*loop_.hoped()));
+    } else if (end == CutLoop::End::kConverged && !loop_.is_fractional()) {
         settle_whole_point();
     } else if (end == CutLoop::End::kPostponed ||
-               !branch(integers_.split_fractional(loop_.x(), node_.bound,
-                                                  IntegerBranching::kTolerance))) {
+               !branch(
+                   integers_.split_fractional(loop_.x(), node_.bound, tolerance::kIntegrality))) {
         put_back(node_.state.repeats);
     }
 }
@@ -95,7 +97,7 @@ void BranchAndCut::settle_whole_point() {
             put_back(node_.state.repeats + 1);
             return;
         }
-        if (split_whole_point(verdict)) return;
+        if (split_whole_point()) return;
         if (loop_.has_pending_cuts()) {
             put_back(node_.state.repeats);
             return;
@@ -109,7 +111,7 @@ void BranchAndCut::settle_whole_point() {
     tree_.close(node_.bound);
 }
 
-bool BranchAndCut::split_whole_point(Verdict verdict) {
+bool BranchAndCut::split_whole_point() {
     // A binary first stage has far fewer ways to go than the scenarios' levels have.
     const bool binary = structure_.integer && !structure_.needs_boxes && !restriction_.applies();
     if (binary && branch(integers_.split_around(loop_.x()))) return true;
@@ -117,8 +119,7 @@ bool BranchAndCut::split_whole_point(Verdict verdict) {
     if (loop_.support() != nullptr && branch(boxes_.choose_split(*loop_.support()))) return true;
     if (structure_.integer && branch(integers_.split_around(loop_.x()))) return true;
     // Rounding may be all that parts the point from the bound.
-    return branch(integers_.split_fractional(loop_.master_point(), node_.bound,
-                                             verdict == Verdict::kAccepted ? 1e-12 : 0));
+    return branch(integers_.split_fractional(loop_.master_point(), node_.bound, 0));
 }
 
 void BranchAndCut::run_heuristic() {
@@ -155,8 +156,7 @@ bool BranchAndCut::branch(const std::optional<Split>& split) {
         Node<State> node = child();
         (up ? node.box.lower : node.box.upper)[split->column] = up ? split->up : split->down;
         const double distance = up ? split->up - value : value - split->down;
-        if (distance > IntegerBranching::kTolerance)
-            node.state.step = {split->column, up, distance};
+        if (distance > tolerance::kIntegrality) node.state.step = {split->column, up, distance};
         tree_.add(std::move(node));
     }
     return branched_ = true;

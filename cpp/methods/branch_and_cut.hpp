@@ -12,7 +12,7 @@ namespace domsip {
 /// Branch and bound on the first stage, bounded by a master in which cuts stand for the scenarios.
 class BranchAndCut {
   public:
-    /// The program's relaxation must be bounded.
+    /// If the program's relaxation is unbounded, so is the bound.
     explicit BranchAndCut(Search& search);
 
     /// Explores until the search's work reaches `work`. Returns whether there is more to do.
@@ -31,7 +31,7 @@ class BranchAndCut {
     [[nodiscard]] NodeOrder next_order() const;
     void process(std::int64_t turn_ends);
     void settle_whole_point();
-    bool split_whole_point(Verdict verdict);
+    bool split_whole_point();
     void run_heuristic();
     bool branch(const std::optional<Split>& split);
     bool branch(std::optional<LevelChoice> choice);

@@ -10,6 +10,7 @@ namespace {
 constexpr int kRoundsPerVisit = 200;
 constexpr int kStuckRounds = 4;
 constexpr int kSlopeTries = 3;
+constexpr double kLargestRadius = 1e13;
 constexpr std::int64_t kLongVisit = 200'000'000;
 constexpr double kShareOfOptionalLps = 0.5;
 
@@ -41,12 +42,13 @@ CutLoop::End CutLoop::run(Visit visit) {
 // nothing once it is bounded.
 std::optional<CutLoop::End> CutLoop::bound_master() {
     const Box whole = master_.box();
+    if (!visit_.is_root) radius_ = std::min(radius_, tolerance::kFar / 100);
     const int first = master_.columns().first;
     for (int round = 0; round < kRoundsPerVisit && !must_pause(); ++round) {
         if (master_.solve(kInfinity) != LpStatus::kUnbounded) return std::nullopt;
         const Vector centre = master_.point();
         for (int j = 0; j < first; ++j) radius_ = std::max(radius_, 2 * std::abs(centre[j]));
-        if (radius_ > 1e13) return End::kClosed;
+        if (radius_ > kLargestRadius) return End::kClosed;
         for (int j = 0; j < count(centre); ++j) {
             const double reach = j < first ? radius_ : 1e4 * radius_;
             if (std::isinf(whole.lower[j])) master_.box().lower[j] = centre[j] - reach;
@@ -59,7 +61,11 @@ std::optional<CutLoop::End> CutLoop::bound_master() {
             point_ = master_.point();
             x_.assign(point_.begin(), point_.begin() + first);
         }
-        if (!moved || !separate_from(relaxation_.pass(x_, true))) radius_ *= 10;
+        if (moved && separate_from(relaxation_.pass(x_, true))) continue;
+        // Without a cap, only the scenarios' levels stand between the master and infinity.
+        const bool capped = std::ranges::all_of(search_.program.targets, &Target::is_capped);
+        if (moved && !capped && levels_.choose(separator_.outcomes())) return End::kNeedsLevels;
+        radius_ *= 10;
     }
     return End::kPostponed;
 }
@@ -89,7 +95,7 @@ bool CutLoop::solve_master() {
     bounds_.push_back(bound);
     master_.tighten_by_reduced_costs(board.improving_limit());
     point_ = master_point_ = master_.point();
-    fractional_ = integers_.is_fractional(point_, IntegerBranching::kTolerance);
+    fractional_ = integers_.is_fractional(point_, tolerance::kIntegrality);
     for (int j = 0; j < master_.columns().first; ++j) {
         const bool whole = !fractional_ && search_.program.core.integer[j] != 0;
         const double value = whole ? std::round(point_[j]) : point_[j];
@@ -164,9 +170,10 @@ bool CutLoop::separate_by_estimates() {
     // One dual solution gives all scenarios one slope, and then order 1 is a single inequality.
     for (const Target& target : search_.program.targets) {
         if (target.order() == 2) continue;
-        const QuantileGap gap = largest_quantile_gap(target, separator_.outcomes(),
-                                                     search_.program.scenarios.probability);
-        if (gap.excess <= target.tolerance() || gap.excess == kInfinity) continue;
+        const QuantileGap gap =
+            largest_quantile_gap(target, target.tolerated(), separator_.outcomes(),
+                                 search_.program.scenarios.probability);
+        if (gap.excess <= 0 || gap.excess == kInfinity) continue;
         Separator alike(search_, master_.columns(), levels_);
         const Cuts cuts =
             alike.separate(relaxation_.estimate_like(gap.scenario, x_), point_, master_.box());
@@ -219,10 +226,7 @@ Verdict CutLoop::offer_point() {
     const Program& program = search_.program;
     if (!structure_.integer && !program.targets.empty() &&
         search_.prepared.has_continuous_decision() && program.accepts(separator_.outcomes())) {
-        const double margin =
-            std::ranges::min_element(program.targets, {}, &Target::allowance)->allowance();
-        if (const auto strict = master_.solve_stricter(point_, margin))
-            search_.acceptance.offer(*strict);
+        if (const auto strict = master_.solve_stricter(point_)) search_.acceptance.offer(*strict);
         if (is_pruned()) return Verdict::kNoBetter;
     }
     const Vector known = strongest_ != nullptr ? strongest_->reply.lower : Vector{};
@@ -255,7 +259,7 @@ bool CutLoop::tails_off() const {
     if (count(bounds_) <= window) return false;
     const double gain = bounds_.back() - bounds_[bounds_.size() - 1 - window];
     const double left = search_.board.value() - bounds_.back();
-    return gain <= (std::isinf(left) ? 1e-3 * std::abs(bounds_.back()) : 0.1 * left);
+    return gain <= (std::isinf(left) ? std::abs(bounds_.back()) / 1000 : 0.1 * left);
 }
 
 bool CutLoop::can_afford_lps() const {

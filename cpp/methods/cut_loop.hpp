@@ -14,7 +14,7 @@ namespace domsip {
 /// until none excludes its point or they no longer pay.
 class CutLoop {
   public:
-    enum class End : std::uint8_t { kClosed, kPostponed, kConverged };
+    enum class End : std::uint8_t { kClosed, kPostponed, kConverged, kNeedsLevels };
 
     struct Visit {
         double bound = -kInfinity;
@@ -37,7 +37,7 @@ class CutLoop {
     [[nodiscard]] double bound() const { return visit_.bound; }
     [[nodiscard]] std::int64_t pass_work() const { return relaxation_.pass_work(); }
 
-    // What is known after `kConverged`.
+    // What is known after `kConverged`; after `kNeedsLevels`, only what is `hoped`.
 
     [[nodiscard]] const Vector& master_point() const { return master_point_; }
     [[nodiscard]] bool is_fractional() const { return fractional_; }

@@ -11,6 +11,7 @@
 #include "methods/dual_branching.hpp"
 #include "methods/dual_claims.hpp"
 #include "methods/dual_heuristics.hpp"
+#include "methods/extensive_form.hpp"
 #include "methods/restriction.hpp"
 #include "search/tree.hpp"
 
@@ -18,7 +19,6 @@ namespace domsip {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
-constexpr double kLeastGap = 1e-6;
 constexpr std::int64_t kFirstRepair = 4;  // the node; later ones lie further and further apart
 
 /// What a node leaves to its children.
@@ -88,9 +88,9 @@ class DualDecomposition {
     // Bounds use the dominance tolerance, so with a continuous first stage no gap ever reaches
     // zero.
     [[nodiscard]] bool is_close_enough() const {
-        const bool exact =
-            board_.allowed_gap(board_.value()) < kLeastGap * std::abs(board_.value()) ||
-            board_.value() == 0;
+        const bool exact = board_.allowed_gap(board_.value()) <
+                               tolerance::kExplainedGap * std::abs(board_.value()) ||
+                           board_.value() == 0;
         return claims_.cuts_off(board_.bound()) || claims_.claimed_bound_is_met() ||
                (exact && restriction_.applies() && board_.gap_is_round_off());
     }
@@ -292,6 +292,9 @@ class DualDecomposition {
 
 }  // namespace
 
-void solve_dual(Search& search) { DualDecomposition(search).run(); }
+void solve_dual(Search& search) {
+    require_caps(search.program);
+    DualDecomposition(search).run();
+}
 
 }  // namespace domsip

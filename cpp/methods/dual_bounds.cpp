@@ -27,7 +27,7 @@ double worst_objective(const Search& search, const Box& box) {
     if (objective.expectation == 0) return worst;
     double outcome = kInfinity;
     for (const Target& target : search.program.targets) {
-        outcome = std::min(outcome, target.points().back() + target.tolerance());
+        outcome = std::min(outcome, target.tolerated().points.back());
     }
     return worst + (objective.expectation * outcome);
 }
@@ -74,7 +74,9 @@ class Coordinates {
     Coordinates(const Program& program, const Box& box, const Multipliers& start)
         : probability_(program.scenarios.probability), start_(start) {
         for (const Target& target : program.targets) {
-            const double span = target.points().back() - target.points().front();
+            // No more than outcomes reach: a far point would make all slopes vanish.
+            const double reach = outcome_cap(target, std::ranges::min(probability_));
+            const double span = std::min(target.points().back(), reach) - target.points().front();
             units_.insert(units_.end(), target.size(), target.order() == 2 && span > 0 ? span : 1);
         }
         for (const double probability : probability_) {
@@ -191,7 +193,7 @@ class DualAscent {
             return done_ ? std::nullopt : std::optional(answer(*solved));
         };
         // A weight that suited the parent's last steps would be far off for the child's first.
-        if (weight > 0) weight = std::clamp(weight, 1e-3 / size, 1 / size);
+        if (weight > 0) weight = std::clamp(weight, 1 / (1000 * size), 1 / size);
         const BundleResult result =
             minimise_by_bundle(oracle, coordinates.lower(), {coordinates.origin(), weight},
                                {.precision = settings.precision,
@@ -206,7 +208,8 @@ class DualAscent {
     std::shared_ptr<const Pass> solve(Pass recalled, const Pass* earlier) {
         auto pass = std::make_shared<const Pass>(relaxation_.solve(std::move(recalled), earlier));
         double bound = relaxation_.proven_bound(*pass);
-        if (bound > worst_ + (1e-5 * (std::abs(worst_) + unit_))) bound = kInfinity;
+        if (bound > worst_ + (tolerance::kDualInfeasibility * (std::abs(worst_) + unit_)))
+            bound = kInfinity;
         if (bound > best_.value || !best_.pass) {
             best_.value = bound;
             best_.pass = pass;
@@ -224,7 +227,7 @@ class DualAscent {
         pass = relaxation_.solve(std::move(pass), nullptr);
         double size = unit_;
         for (const double bound : pass.bounds) size = std::max(size, std::abs(bound));
-        if (!(relaxation_.proven_bound(pass) > 1e-6 * size)) return;
+        if (!(relaxation_.proven_bound(pass) > tolerance::kExplainedGap * size)) return;
         best_.value = kInfinity;
         done_ = true;
     }

@@ -9,8 +9,6 @@
 namespace domsip {
 namespace {
 
-constexpr double kNarrowest = 1e-10;  // of a continuous range, relative to its ends
-
 Box implied_box(Search& search) {
     Lp lp(search.workspace);
     LinearModel& model = lp.model() = search.program.first_stage();
@@ -22,8 +20,10 @@ Box implied_box(Search& search) {
             std::ranges::fill(model.cost, 0);
             model.cost[j] = sign;
             if (lp.solve() != LpStatus::kOptimal) continue;
-            const double least = lp.bound() - (1e-7 * std::abs(lp.bound()));
-            end = (sign * (model.integer[j] != 0 ? std::ceil(least - 1e-6) : least)) + 0.0;
+            const double least = lp.bound() - (tolerance::kHighsGap * std::abs(lp.bound()));
+            end = (sign * (model.integer[j] != 0 ? std::ceil(least - tolerance::kProvenWholeBound)
+                                                 : least)) +
+                  0.0;
         }
         if (box.lower[j] > box.upper[j]) return model.box;  // the subproblems will find no point
     }
@@ -87,7 +87,7 @@ bool DualBranching::can_split(const Box& box, int column) const {
     const double width = box.upper[column] - box.lower[column];
     if (is_integer(column) || std::isinf(width)) return width >= 1;
     const double round_off =
-        kNarrowest * std::max(std::abs(box.lower[column]), std::abs(box.upper[column]));
+        tolerance::kSameValue * std::max(std::abs(box.lower[column]), std::abs(box.upper[column]));
     return width > std::max(settings_.accuracy, settings_.branch_distance + round_off);
 }
 
@@ -98,7 +98,8 @@ double DualBranching::priority(int column) const {
 int DualBranching::most_dispersed(const Box& box, const Copies& copies) const {
     return best_column(program_.first_columns, [&](int j) -> Rank {
         const double dispersion = copies.dispersion()[j];
-        const double noise = std::max(settings_.accuracy, kNarrowest * std::abs(copies.mean()[j]));
+        const double noise =
+            std::max(settings_.accuracy, tolerance::kSameValue * std::abs(copies.mean()[j]));
         if (!can_split(box, j) || dispersion <= (is_integer(j) ? 0 : noise)) return std::nullopt;
         return {{priority(j), settings_.integers_first && is_integer(j), dispersion}};
     });

@@ -15,7 +15,9 @@ Claims::Claims(Search& search) : search_(search), settings_(search.settings.dual
 
 // Files hold few digits.
 double Claims::margin(double value) const {
-    return std::isinf(value) ? 0 : std::max(settings_.accuracy, 1e-6 * std::abs(value));
+    return std::isinf(value)
+               ? 0
+               : std::max(settings_.accuracy, tolerance::kFilePrecision * std::abs(value));
 }
 
 void Claims::observe(double objective) {

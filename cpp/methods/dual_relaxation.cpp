@@ -12,12 +12,10 @@ namespace {
 
 constexpr double kRememberedValues = 1e7;  // in all
 constexpr double kRoughGap = 0.1;
-constexpr double kRoundOff = 1e-9;
 
 int points_below(const Target& target, double outcome) {
-    const auto passed = [&](double point) { return point + target.allowance() < outcome; };
-    return static_cast<int>(std::ranges::partition_point(target.points(), passed) -
-                            target.points().begin());
+    const Vector& points = target.granted().points;
+    return static_cast<int>(std::ranges::lower_bound(points, outcome) - points.begin());
 }
 
 /// What the multipliers of the dominance rows charge for an outcome.
@@ -29,7 +27,7 @@ class ExcessPrice {
             Vector& total = totals_.emplace_back(1, 0);
             Vector& charge = charges_.emplace_back(1, 0);
             for (int k = 0; k < target.size(); ++k) {
-                const double step = k > 0 ? target.points()[k] - target.points()[k - 1] : 0;
+                const double step = k > 0 ? threshold(target, k) - threshold(target, k - 1) : 0;
                 charge.push_back(charge.back() + (total.back() * step));
                 total.push_back(total.back() + multipliers[k]);
             }
@@ -67,7 +65,7 @@ SparseVector copy_prices(const Multipliers& multipliers, int scenario) {
 }
 
 bool is_proven(double bound, double value) {
-    return std::isfinite(value) && value - bound <= 1e-10 * std::abs(value);
+    return std::isfinite(value) && value - bound <= tolerance::kClosedGap * std::abs(value);
 }
 
 }  // namespace
@@ -81,7 +79,8 @@ LagrangeanRelaxation::LagrangeanRelaxation(Search& search)
     capacity_ = static_cast<std::size_t>(std::clamp(share, 2.0, 100.0));
     for (const Target& target : program_.targets) {
         for (int k = 0; k < target.size(); ++k) {
-            limits_.push_back(target.order() == 1 ? target.mass_limit(k) : target.excess_limit(k));
+            limits_.push_back(target.order() == 1 ? target.mass_limit(k)
+                                                  : target.granted().excess[k]);
         }
     }
 }
@@ -215,7 +214,7 @@ double LagrangeanRelaxation::proven_bound(const Pass& pass) const {
     const Vector& probability = program_.scenarios.probability;
     // Large multipliers make large terms that cancel, and the copies' prices only nearly do.
     const Multipliers& multipliers = pass.multipliers;
-    double error = kRoundOff * dot(multipliers.excess, limits_);
+    double error = tolerance::kDualRoundOff * dot(multipliers.excess, limits_);
     const std::size_t width = multipliers.columns.size();
     for (std::size_t r = 0; r < width; ++r) {
         double mean = 0;
@@ -227,7 +226,7 @@ double LagrangeanRelaxation::proven_bound(const Pass& pass) const {
         }
         const int j = multipliers.columns[r];
         const double reach = std::max(std::abs(box_.lower[j]), std::abs(box_.upper[j]));
-        error += (std::abs(mean) + (kRoundOff * size)) * reach;
+        error += (std::abs(mean) + (tolerance::kDualRoundOff * size)) * reach;
     }
     return constant(multipliers) + dot(probability, pass.bounds) - error;
 }
@@ -250,7 +249,7 @@ Vector LagrangeanRelaxation::violations(const Pass& pass) const {
         }
         for (int k = target.size() - 2; k >= 0; --k) {
             excess[k] +=
-                excess[k + 1] + (mass[k + 1] * (target.points()[k + 1] - target.points()[k]));
+                excess[k + 1] + (mass[k + 1] * (threshold(target, k + 1) - threshold(target, k)));
             mass[k] += mass[k + 1];
         }
         for (const double risk : target.order() == 1 ? mass : excess) {

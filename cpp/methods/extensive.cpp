@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "linear/mip.hpp"
+#include "linear/moderation.hpp"
 #include "methods/extensive_form.hpp"
 #include "methods/restriction.hpp"
 
@@ -14,26 +16,15 @@ namespace {
 
 using Claim = HighsReport::Claim;
 
-// Below the dominance tolerance. At HiGHS's default, outcomes that tie with a benchmark point lie
-// within its tolerance of their limit but not on it, which has been seen to spoil its answer.
-constexpr const char* kFirstTolerance = "1e-8";
 // An answer that took no more iterations than this is confirmed, which costs only milliseconds.
 constexpr int kQuickIterations = 300;
 constexpr int kTinyEntries = 5000;
 constexpr int kIterationsPerTurn = 200;
 
-// With a few costs this far above the rest in one row, HiGHS has been seen to prove wrong bounds.
-bool has_extreme_costs(const Program& program) {
-    Vector costs = program.core.cost;
-    for (int r = 0; r < count(program.scenarios.changes); ++r) {
-        const Change& change = program.scenarios.changes[r];
-        if (change.slot == Slot::kCost) costs[change.column] = program.scenarios[0][r];
-    }
-    for (double& cost : costs) cost = std::abs(cost);
-    std::erase(costs, 0);
-    std::ranges::sort(costs);
-    return !costs.empty() && costs.back() > 1e7 * costs[costs.size() / 10];
-}
+constexpr int kSofteningTries = 2;
+// Our own search holds every node that it has made.
+constexpr std::int64_t kOwnNodesAlone = 2'000'000;
+constexpr std::int64_t kOwnNodesToConfirm = 2000;
 
 class Extensive {
   public:
@@ -48,7 +39,7 @@ class Extensive {
     [[nodiscard]] const LinearModel& model() const { return form_.model; }
 
     void solve_lp() {
-        Lp lp(search_.workspace, 1e-9);
+        Lp lp(search_.workspace, tolerance::kEquivalentFeasibility);
         lp.model() = form_.model;
         const LpStatus status = lp.solve();
         ++search_.board.nodes;
@@ -60,20 +51,68 @@ class Extensive {
 
     void solve_mip() {
         Scoreboard& board = search_.board;
-        if (extreme_costs_) {
-            search_.notes.emplace_back(
-                "Some costs are over 1e7 times the others, so the deterministic equivalent gave "
-                "decisions but no bound.");
-            run({}, false);
-            return;
+        double usual = board.unit();
+        for (int round = 0; round < kSofteningTries; ++round) {
+            const bool softened = soften_penalties(usual);
+            moderate_ = has_moderate_rows(for_highs()) && has_moderate_costs(usual);
+            if (moderate_) {
+                solve_in_highs();
+            } else {
+                run(tolerance::kHighsDefault, false);
+            }
+            if ((moderate_ && !softened) || is_settled()) return;
+            // Costs that the best decision pays are no penalties.
+            const double paid = board.incumbent() ? std::abs(board.value() - offset_) : 0;
+            if (paid <= tolerance::kSoftPenalty * usual) break;
+            usual = paid;
         }
+        const std::int64_t nodes = rival_ ? kOwnNodesToConfirm : kOwnNodesAlone;
+        board.raise_bound(own_bound(std::min(nodes, search_.settings.node_limit - board.nodes)));
+        if (is_settled() || rival_) return;
+        search_.notes.emplace_back(
+            "Some numbers are millions of times the others in their row or in the objective, so "
+            "HiGHS could not prove the deterministic equivalent. Try the method auto.");
+    }
+
+  private:
+    [[nodiscard]] bool is_settled() const {
+        const Scoreboard& board = search_.board;
+        return board.gap_closed() || board.gap_is_round_off() || search_.stop.requested() ||
+               board.nodes >= search_.settings.node_limit;
+    }
+
+    [[nodiscard]] const LinearModel& for_highs() const { return soft_ ? *soft_ : form_.model; }
+
+    // Lower costs relax the equivalent, in the objective and in the rows that define the outcomes.
+    bool soften_penalties(double usual_cost) {
+        LinearModel soft = form_.model;
+        bool changed = soften_costs(soft, usual_cost);
+        for (int l = 0; l < program_.scenarios.size(); ++l) {
+            const int row = outcome_row(l);
+            const double usual = usual_entry(soft, row);
+            for (int at = soft.matrix.start[row]; at < soft.matrix.start[row + 1]; ++at) {
+                auto& [j, cost] = soft.matrix.entries[at];
+                const double before = cost;
+                cost = softened(cost, soft.box.lower[j], soft.box.upper[j], usual);
+                changed = changed || cost != before;
+            }
+        }
+        soft_ = changed ? std::optional(std::move(soft)) : std::nullopt;
+        return changed;
+    }
+
+    [[nodiscard]] bool has_moderate_costs(double usual) const {
+        const double most = tolerance::kHighsRange * usual;
+        return std::ranges::all_of(for_highs().cost, [&](double c) { return std::abs(c) <= most; });
+    }
+
+    void solve_in_highs() {
+        Scoreboard& board = search_.board;
         // HiGHS's solution may pass its own tolerances and fail ours. Then it runs with tighter
         // ones.
-        for (const bool strict : {false, true}) {
-            const HighsOptions options{
-                {"mip_feasibility_tolerance", strict ? "1e-9" : kFirstTolerance}};
+        for (const double feasibility : {tolerance::kHighsEquivalent, tolerance::kHighsStrict}) {
             const bool tiny = count(form_.model.matrix.entries) <= kTinyEntries;
-            const HighsReport report = run(options, !tiny);
+            const HighsReport report = run(feasibility, !tiny);
             double bound = bound_of(report);
             if (tiny && report.claim != Claim::kLimit && report.iterations <= kQuickIterations) {
                 bound = confirm(bound);
@@ -84,23 +123,28 @@ class Extensive {
         }
     }
 
-  private:
-    // By our own branch and bound, whose bounds are certified, or else by HiGHS without presolve.
-    double confirm(double bound) {
+    // What our own branch and bound proves, whose bounds are certified.
+    double own_bound(std::int64_t nodes) {
         Scoreboard& board = search_.board;
         MipLimits limits;
-        limits.nodes = 2000;
-        limits.finish = false;
-        limits.cutoff = board.value() - offset_;
+        limits.nodes = nodes;
+        limits.cutoff = board.value() -
+                        (board.incumbent() ? board.allowed_gap(board.value()) / 2 : 0) - offset_;
+        MipAnswer own;
+        BranchAndBound(workspace_).solve(form_.model, limits, own);
+        if (!own.solution.empty()) take(own.solution);
+        return own.bound + offset_;
+    }
+
+    // By our own search, or else by HiGHS without presolve.
+    double confirm(double bound) {
+        Scoreboard& board = search_.board;
         if (workspace_.is_small(form_.model)) {
-            const MipAnswer own = Mip(workspace_).solve(form_.model, limits);
-            if (!own.solution.empty()) take(own.solution);
-            const double proven = own.bound + offset_;
+            const double proven = own_bound(kOwnNodesToConfirm);
             if (proven >= std::min(bound, board.cutoff())) return proven;
         }
         const std::int64_t counted = std::exchange(board.nodes, 0);
-        const HighsReport second =
-            run({{"presolve", "off"}, {"mip_feasibility_tolerance", "1e-9"}}, false);
+        const HighsReport second = run(tolerance::kHighsStrict, false, {{"presolve", "off"}});
         board.nodes = counted;
         return second.claim == Claim::kOptimal ? std::min(bound, second.bound) : bound;
     }
@@ -111,19 +155,23 @@ class Extensive {
 
     // A bound above a decision that we hold discredits the run.
     [[nodiscard]] bool is_credible(double bound) const {
-        if (extreme_costs_) return false;
+        if (!moderate_) return false;
         const auto& incumbent = search_.board.incumbent();
-        return !incumbent || bound <= incumbent->objective + (1e-6 * incumbent->size) +
-                                          search_.board.allowed_gap(incumbent->objective);
+        return !incumbent ||
+               bound <= incumbent->objective +
+                            (incumbent->error * tolerance::kExplainedGap / tolerance::kDualityGap) +
+                            (tolerance::kExplainedGap * std::abs(incumbent->objective)) +
+                            search_.board.allowed_gap(incumbent->objective);
     }
 
     // Unless `trusted`, bounds are withheld while the answer could still be a quick one.
-    HighsReport run(const HighsOptions& options, bool trusted) {
+    HighsReport run(double feasibility, bool trusted, const HighsOptions& options = {}) {
         Scoreboard& board = search_.board;
         MipLimits limits;
         // Repairing HiGHS's solution may cost a little.
         limits.relative_gap = 0.98 * search_.settings.gap;
         limits.absolute_gap = 0.98 * board.allowed_gap(0);
+        limits.feasibility = feasibility;
         limits.highs = options;
         if (rival_) {
             // On a small equivalent, sub-MIPs and strong branching take half of the time, and no
@@ -158,7 +206,7 @@ class Extensive {
                           now.bound);
         };
         ++search_.workspace.effort.mip_solves;
-        HighsReport report = run_highs_mip(workspace_, form_.model, limits, start(),
+        HighsReport report = run_highs_mip(workspace_, for_highs(), limits, start(),
                                            {offset_, rival_ ? kIterationsPerTurn : 0, watch});
         count_nodes(report);
         if (!report.primal.empty()) take(report.primal);
@@ -167,6 +215,11 @@ class Extensive {
 
     [[nodiscard]] int base_of(int scenario) const {
         return program_.first_columns + (scenario * (program_.second_columns() + 1));
+    }
+
+    [[nodiscard]] int outcome_row(int scenario) const {
+        const int rows = program_.core.rows() - program_.first_rows + 1;
+        return program_.first_rows + ((scenario + 1) * rows) - 1;
     }
 
     [[nodiscard]] Vector start() const {
@@ -183,8 +236,7 @@ class Extensive {
         for (const Target& target : program_.targets) {
             for (int k = 0; k + 1 < target.size(); ++k) {
                 for (const double outcome : outcomes) {
-                    const double excess =
-                        std::max(0.0, outcome - target.allowance() - target.points()[k]);
+                    const double excess = std::max(0.0, outcome - target.granted().points[k]);
                     z.push_back(target.order() == 2
                                     ? excess
                                     : static_cast<double>(target.level(outcome) > k));
@@ -200,13 +252,12 @@ class Extensive {
         last_taken_ = z;
         snap(form_.model, z);
         const Vector x(z.begin(), z.begin() + program_.first_columns);
-        const int rows = program_.core.rows() - program_.first_rows + 1;
         Vector costs;
         std::vector<SparseVector> recourse;
         for (int l = 0; l < program_.scenarios.size(); ++l) {
             recourse.push_back(
                 nonzeros(std::span(z).subspan(base_of(l), program_.second_columns())));
-            const int row = program_.first_rows + ((l + 1) * rows) - 1;
+            const int row = outcome_row(l);
             double& outcome = z[base_of(l + 1) - 1];
             outcome = 0;
             outcome = dot(form_.model.matrix[row], z) - form_.model.row_lower[row];
@@ -215,7 +266,7 @@ class Extensive {
                 if (j >= base_of(l) && j + 1 < base_of(l + 1)) costs.back() += cost * z[j];
             }
         }
-        if (meets_rows(form_.model, form_.scenario_rows, z, kFeasibility / 100) &&
+        if (meets_rows(form_.model, form_.scenario_rows, z, {tolerance::kMasterFeasibility}) &&
             search_.acceptance.offer(x, costs, recourse))
             return;
         if (search_.acceptance.offer(x) != Verdict::kAccepted)
@@ -229,7 +280,8 @@ class Extensive {
     ExtensiveForm form_;
 
     double offset_;
-    bool extreme_costs_ = has_extreme_costs(program_);
+    std::optional<LinearModel> soft_;
+    bool moderate_ = true;  // whether HiGHS's bounds can be believed
     Vector last_taken_;
 };
 

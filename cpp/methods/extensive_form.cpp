@@ -43,28 +43,40 @@ void add_scenario(const Program& program, const Decomposition& whole, const Dire
 
 // `outcomes` pairs each outcome column with its probability. The top point needs no row: it is
 // the outcomes' upper bound.
-void add_target(const Target& target, double allowance, const SparseVector& outcomes,
+void add_target(const Target& target, const Limits& limits, const SparseVector& outcomes,
                 LinearModel& model, Stop& stop) {
     const bool first_order = target.order() == 1;
     Vector weights;
     for (const Entry& outcome : outcomes) weights.push_back(outcome.value);
     const double unit = typical_magnitude(weights);
     for (int k = 0; k + 1 < target.size() && !stop.requested(); ++k) {
-        const double point = target.points()[k];
-        const double reach = target.points().back() - point;
+        const double point = limits.points[k];
+        double reach = limits.points.back() - point;
+        // From a far point, a rounded difference could fall short of the top.
+        if (std::abs(point) > tolerance::kLargeEntry * std::abs(limits.points.back()))
+            reach *= 1 + tolerance::kRoundOff;
         SparseVector risk;
         for (const auto& [outcome, probability] : outcomes) {
             const int excess = model.add_column(0, 0, first_order ? 1 : kInfinity, first_order);
             model.add_row(SparseVector{{outcome, 1}, {excess, first_order ? -reach : -1}},
-                          -kInfinity, point + allowance);
+                          -kInfinity, point);
             risk.push_back({excess, probability / unit});
         }
         model.add_row(risk, -kInfinity,
-                      (first_order ? target.mass_limit(k) : target.excess_limit(k)) / unit);
+                      (first_order ? target.mass_limit(k) : limits.excess[k]) / unit);
     }
 }
 
 }  // namespace
+
+void require_caps(const Program& program) {
+    if (std::ranges::all_of(program.targets, &Target::is_capped)) return;
+    throw Unsupported(
+        "the benchmark's worst value is infinite, and the variables' bounds show no worst outcome "
+        "to put in its place, which the deterministic equivalent and the dual method need: bound "
+        "the variables that have a cost, give the benchmark a finite worst value, or use the "
+        "method auto");
+}
 
 double ExtensiveForm::size_of(const Program& program) {
     const LinearModel& core = program.core;
@@ -82,6 +94,7 @@ bool ExtensiveForm::fits_in_memory(const Program& program) {
 
 ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective, bool tolerant,
                              Stop& stop) {
+    require_caps(program);
     if (!fits_in_memory(program)) {
         const auto gigabytes = [](double bytes) {
             return std::to_string(std::llround(bytes / 1e9));
@@ -95,8 +108,12 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
     model = program.first_stage();
     model.cost = objective.linear;
     double ceiling = kInfinity;
+    std::vector<Limits> limits;
     for (const Target& target : program.targets) {
-        ceiling = std::min(ceiling, target.points().back() + (tolerant ? target.allowance() : 0));
+        limits.push_back(target.limits(tolerant ? tolerance::kAllowance : 0));
+        for (double& excess : limits.back().excess)
+            excess *= 1 + (tolerant ? tolerance::kCancellation : 0);
+        ceiling = std::min(ceiling, limits.back().points.back());
     }
     const Decomposition whole(program, false);
     const DirectCost direct(program);
@@ -108,9 +125,8 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
         outcomes.push_back({model.columns() - 1, probability});
     }
     scenario_rows = model.rows();
-    for (const Target& target : program.targets) {
-        add_target(target, tolerant ? target.allowance() : 0, outcomes, model, stop);
-    }
+    for (int t = 0; t < count(limits); ++t)
+        add_target(program.targets[t], limits[t], outcomes, model, stop);
 }
 
 }  // namespace domsip

@@ -10,8 +10,8 @@ namespace domsip {
 /// Columns: the first stage; for each scenario of positive probability, its recourse and then its
 /// outcome; last the targets' excess columns. Rows follow the same order.
 struct ExtensiveForm {
-    /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`.
-    /// After a stop, the model is incomplete.
+    /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`
+    /// and `Unsupported`. After a stop, the model is incomplete.
     ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop);
 
     /// The number of entries, rows and columns together, without building anything.
@@ -21,5 +21,9 @@ struct ExtensiveForm {
     LinearModel model;
     int scenario_rows = 0;  // how many rows come before the targets'
 };
+
+/// At order 1, a model with a column for each excess needs a greatest outcome for its big-M. Throws
+/// `Unsupported` if some target has none.
+void require_caps(const Program& program);
 
 }  // namespace domsip

@@ -12,8 +12,6 @@ namespace domsip {
 class IntegerBranching {
   public:
     /// How far from a whole number a column may be and count as whole.
-    static constexpr double kTolerance = 1e-7;
-
     IntegerBranching(Search& search, Master& master);
 
     [[nodiscard]] bool is_fractional(const Vector& point, double tolerance) const;

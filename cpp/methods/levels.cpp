@@ -4,12 +4,13 @@
 
 namespace domsip {
 
-QuantileGap largest_quantile_gap(const Target& target, std::span<const double> outcomes,
+QuantileGap largest_quantile_gap(const Target& target, const Limits& limits,
+                                 std::span<const double> outcomes,
                                  std::span<const double> probability) {
     QuantileGap gap;
     const std::vector<int> levels = target.highest_levels(outcomes, probability);
     for (int l = 0; l < count(levels); ++l) {
-        const double excess = outcomes[l] - target.points()[levels[l]];
+        const double excess = outcomes[l] - limits.points[levels[l]];
         if (excess > gap.excess) gap = {excess, levels[l], l};
     }
     return gap;
@@ -86,13 +87,13 @@ std::optional<LevelChoice> Levels::choose(std::span<const double> outcomes) cons
         for (int l = 0; l < count(counted); ++l) {
             if (least(t, l) > 0) counted[l] = std::max(counted[l], target.points()[least(t, l)]);
         }
-        const QuantileGap gap =
-            largest_quantile_gap(target, counted, program_.scenarios.probability);
-        if (gap.excess <= target.tolerance()) continue;
+        const QuantileGap gap = largest_quantile_gap(target, target.tolerated(), counted,
+                                                     program_.scenarios.probability);
+        if (gap.excess <= 0) continue;
         int best = -1;
         for (int l = 0; l < count(counted); ++l) {
             const bool open = least(t, l) <= gap.point && most(t, l) > gap.point;
-            if (!open || outcomes[l] - target.tolerance() <= target.points()[gap.point]) continue;
+            if (!open || outcomes[l] <= target.tolerated().points[gap.point]) continue;
             if (best < 0 || outcomes[l] > outcomes[best]) best = l;
         }
         if (best >= 0) return LevelChoice{t, best, gap.point, false, nullptr};

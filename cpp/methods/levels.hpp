@@ -60,13 +60,14 @@ class Levels {
     bool active_ = true;
 };
 
-/// By how much the outcomes must all fall to dominate at order 1, and where that shows.
+/// By how much the outcomes must all fall to meet these limits at order 1, and where that shows.
 struct QuantileGap {
     double excess = -kInfinity;
     int point = -1;
     int scenario = -1;
 };
-QuantileGap largest_quantile_gap(const Target& target, std::span<const double> outcomes,
+QuantileGap largest_quantile_gap(const Target& target, const Limits& limits,
+                                 std::span<const double> outcomes,
                                  std::span<const double> probability);
 
 }  // namespace domsip

@@ -9,8 +9,6 @@
 namespace domsip {
 namespace {
 
-// Well below the recourse's tolerance, so that the master notices every feasibility cut.
-constexpr double kTolerance = 2e-10;
 constexpr int kShares = 24;
 constexpr int kPoolSize = 200;
 constexpr int kDormantCuts = 60;
@@ -20,7 +18,7 @@ constexpr int kWokenAtOnce = 8;
 
 Master::Master(Search& search)
     : search_(search),
-      lp_(search.workspace, kTolerance),
+      lp_(search.workspace, tolerance::kMasterFeasibility),
       first_stage_(search.program.first_stage()),
       offset_(search.board.objective().offset),
       objective_row_(search.program.first_rows) {
@@ -76,7 +74,7 @@ Master::Snapshot Master::snapshot() const {
 
 void Master::append(const CutPointer& cut) {
     rows_.push_back(cut);
-    lp_.model().add_row(cut->entries, -kInfinity, cut->limit);
+    lp_.model().add_row(cut->entries, -kInfinity, limit_of(*cut));
 }
 
 void Master::add(const Cuts& cuts) {
@@ -100,9 +98,11 @@ bool Master::wake_violated() {
     std::vector<std::pair<double, CutPointer>> violated;
     for (const Cuts* cuts : {&pool_, &dormant_}) {
         for (const CutPointer& cut : *cuts) {
-            const double violation = dot(cut->entries, point()) - cut->limit;
+            const double violation = dot(cut->entries, point()) - limit_of(*cut);
             search_.workspace.effort.work += 5 + (2 * count(cut->entries));
-            if (violation <= 1e-9 * (1 + std::abs(cut->limit))) continue;
+            if (violation <=
+                tolerance::kCutViolation + (tolerance::kSolveRoundOff * std::abs(cut->limit)))
+                continue;
             if (std::ranges::find(rows_, cut) == rows_.end())
                 violated.emplace_back(-violation, cut);
         }
@@ -145,13 +145,20 @@ double Master::minimise(const SparseVector& cost, double limit) {
     return status == LpStatus::kInfeasible ? kInfinity : lp_.bound();
 }
 
-std::optional<Vector> Master::solve_stricter(const Vector& point, double margin) {
+void Master::set_strict(bool strict) {
+    strict_ = strict;
+    for (int r = 0; r < count(rows_); ++r)
+        lp_.model().row_upper[objective_row_ + 1 + r] = limit_of(*rows_[r]);
+}
+
+std::optional<Vector> Master::solve_stricter(const Vector& point) {
     const Box whole = box();
     for (int j = 0; j < columns_.first; ++j) {
         if (first_stage_.integer[j] != 0) box().lower[j] = box().upper[j] = point[j];
     }
-    box().lower[columns_.elastic()] = box().upper[columns_.elastic()] = -margin;
+    set_strict(true);
     const LpStatus status = solve(kInfinity);
+    set_strict(false);
     box() = whole;
     if (status != LpStatus::kOptimal) return std::nullopt;
     return Vector(lp_.primal().begin(), lp_.primal().begin() + columns_.first);
@@ -171,9 +178,11 @@ void Master::tighten_by_reduced_costs(double limit) {
     for (int j = 0; j < columns_.first; ++j) {
         const double d = lp_.reduced_costs()[j];
         const double from = d > 0 ? box().lower[j] : box().upper[j];
-        if (d == 0 || first_stage_.integer[j] == 0 || std::abs(point()[j] - from) > 1e-9) continue;
-        const double reach = std::floor((room / std::abs(d)) + 1e-6);
-        if (reach >= std::min(box().upper[j] - box().lower[j], 1e9)) continue;
+        if (d == 0 || first_stage_.integer[j] == 0 ||
+            std::abs(point()[j] - from) > tolerance::kWholeBound)
+            continue;
+        const double reach = std::floor((room / std::abs(d)) + tolerance::kProvenWholeBound);
+        if (reach >= std::min(box().upper[j] - box().lower[j], tolerance::kFar)) continue;
         (d > 0 ? box().upper[j] : box().lower[j]) = from + std::copysign(reach, d);
     }
 }

@@ -46,8 +46,8 @@ class Master {
     /// A proven lower bound on cost'z over the points whose objective is at most `limit`. It is
     /// +inf if there are none.
     double minimise(const SparseVector& cost, double limit);
-    /// The best point with the integers of `point`, if outcomes must be `margin` lower.
-    std::optional<Vector> solve_stricter(const Vector& point, double margin);
+    /// The best point with the integers of `point`, without the dominance tolerance.
+    std::optional<Vector> solve_stricter(const Vector& point);
     /// Minimises the elastic column instead of the objective, or goes back.
     void set_elastic(bool elastic);
     /// After `solve`: shrinks the box to where the objective can be at most `limit`.
@@ -56,6 +56,10 @@ class Master {
     bool propagate();
 
   private:
+    [[nodiscard]] double limit_of(const Cut& cut) const {
+        return cut.limit - (strict_ ? cut.allowance : 0);
+    }
+    void set_strict(bool strict);
     void append(const CutPointer& cut);
     bool wake_violated();
     void forget_stale_cuts();
@@ -73,6 +77,7 @@ class Master {
     Cuts pool_;
     std::int64_t solves_ = 0;
     int purge_at_ = 0;
+    bool strict_ = false;
 };
 
 }  // namespace domsip

@@ -12,8 +12,9 @@ namespace {
 
 void recede(double& bound) { bound = std::isinf(bound) ? bound : 0; }
 
-// The directions of the relaxation, in a unit box, as a program of their own.
-Program recession_of(Program program) {
+// The directions of the relaxation, in a unit box, as a program of their own. Outcomes may rise in
+// scenarios of this much probability.
+Program recession_of(Program program, double rising_mass) {
     LinearModel& core = program.core;
     for (Vector* bounds : {&core.box.lower, &core.box.upper, &core.row_lower, &core.row_upper}) {
         std::ranges::for_each(*bounds, recede);
@@ -23,13 +24,22 @@ Program recession_of(Program program) {
         core.box.upper[j] = std::min(core.box.upper[j], 1.0);
     }
     std::ranges::fill(core.integer, 0);
+    // What cannot move must not set the unit of descent.
+    for (int j = 0; j < program.first_columns; ++j) {
+        if (core.box.fixed(j)) program.objective.linear[j] = core.cost[j] = 0;
+    }
     program.cost_offset = program.objective.offset = 0;
     Scenarios& scenarios = program.scenarios;
     for (std::size_t at = 0; at < scenarios.values.size(); ++at) {
         const Slot slot = scenarios.changes[at % scenarios.changes.size()].slot;
         if (slot != Slot::kMatrix && slot != Slot::kCost) recede(scenarios.values[at]);
     }
-    if (!program.targets.empty()) program.targets = {Target(Vector{0}, Vector{1}, 2, {})};
+    if (rising_mass > 0) {
+        program.targets = {Target(Vector{0, kInfinity}, Vector{1 - rising_mass, rising_mass}, 1,
+                                  scenarios.probability)};
+    } else if (!program.targets.empty()) {
+        program.targets = {Target(Vector{0}, Vector{1}, 2, {})};
+    }
     return program;
 }
 
@@ -42,32 +52,106 @@ bool is_plainly_bounded(const Program& program) {
     return program.objective.expectation == 0;
 }
 
-}  // namespace
+// The solvers' tolerances are absolute, and a direction has no size: what misses a row by a hair
+// misses it by miles further on. So the direction is checked again, against its own terms.
+Recession check_direction(const Prepared& directions, const Objective& objective,
+                          const Decision& found, bool may_rise) {
+    const Program& program = directions.program;
+    const Recession unsettled{Recession::Kind::kUnsettled, {}};
+    const Decomposition whole(program, false);
+    const Block& block = whole.blocks.front();
+    const DirectCost direct(program);
+    Vector x = found.x;
+    if (!is_ray(program.first_stage(), x) || x != found.x) return unsettled;
 
-std::optional<bool> has_descent_ray(Search& search) {
-    if (is_plainly_bounded(search.program)) return false;
-    const Prepared directions = prepare(recession_of(search.program), false);
-    const Objective& objective = directions.program.objective;
-    double unit = objective.expectation * typical_magnitude(directions.program.core.cost);
-    if (unit == 0 || !nonzeros(objective.linear).empty())
-        unit = std::max(unit, typical_magnitude(objective.linear));
+    Recession ray{Recession::Kind::kRay, {}};
+    Vector prices = objective.linear;
+    Vector steps = x;
+    for (int l = 0; l < program.scenarios.size(); ++l) {
+        // Recourse that is unbounded by itself has shown a ray of its own.
+        if (found.recourse_cost[l] == -kInfinity) continue;
+        LinearModel model = block.model;
+        block.load(program.scenarios[l], model);
+        Vector z(block.own());
+        for (const auto& [j, value] : found.recourse[l]) z[j] += value;
+        for (const int j : whole.links) z.push_back(x[j]);
+        if (!is_ray(model, z) ||
+            !std::ranges::equal(std::span(z).subspan(block.own()), whole.restrict(x)))
+            return unsettled;
+        Vector cost(model.cost.begin(), model.cost.begin() + block.own());
+        z.resize(block.own());
+        z.insert(z.end(), x.begin(), x.end());
+        cost.resize(z.size());
+        direct.add_slope(l, 1, std::span(cost).subspan(block.own()));
+        double size = 0;
+        for (int j = 0; j < count(z); ++j) {
+            size += std::abs(cost[j] * z[j]);
+            prices.push_back(objective.expectation * program.scenarios.probability[l] * cost[j]);
+            steps.push_back(z[j]);
+        }
+        if (!program.targets.empty() && dot(cost, z) > tolerance::kRay * size)
+            ray.rising.push_back(l);
+    }
+    const bool falls = found.objective == -kInfinity || descends(prices, steps);
+    return falls && (may_rise || ray.rising.empty()) ? ray : unsettled;
+}
 
+Recession search_directions(Search& search, double rising_mass) {
+    const Prepared directions =
+        prepare(recession_of(search.program, rising_mass), Purpose::kDirections);
     Settings settings;
     settings.gap = 0.5;
-    settings.absolute_gap = 1e-7 * unit;
     settings.threads = search.settings.threads;
     settings.diagnostics = search.settings.diagnostics;
     const Hooks silent;
     Search inner(directions, settings, search.stop, silent);
+    const Scoreboard& board = inner.board;
+    settings.absolute_gap = tolerance::kHighsGap * board.unit();
     // Standing still is always feasible, and shows recourse that is unbounded by itself.
     if (inner.acceptance.offer(Vector(directions.program.first_columns)) != Verdict::kAccepted)
-        return std::nullopt;
-    if (inner.board.value() > -kInfinity)
+        return {Recession::Kind::kUnsettled, {}};
+    if (board.value() > -kInfinity)
         BranchAndCut(inner).run_until(std::numeric_limits<std::int64_t>::max());
     search.workspace.effort += inner.workspace.effort;
-    if (inner.board.value() < -settings.absolute_gap) return true;
-    if (inner.board.bound() >= -3 * settings.absolute_gap) return false;
-    return std::nullopt;
+    if (board.bound() >= -3 * settings.absolute_gap) return {};
+
+    Recession found =
+        check_direction(directions, board.objective(), *board.incumbent(), rising_mass > 0);
+    if (found.kind != Recession::Kind::kRay) {
+        Vector x = board.incumbent()->x;
+        for (double& step : x) step = std::abs(step) <= tolerance::kFeasibility ? 0 : step;
+        if (const auto cleaned = inner.acceptance.examine(x))
+            found = check_direction(directions, board.objective(), *cleaned, rising_mass > 0);
+    }
+    // Scenarios that differ only in their sides have become one.
+    const std::vector<int> merged = std::exchange(found.rising, {});
+    for (int l = 0; l < count(directions.scenario_of); ++l) {
+        if (std::ranges::binary_search(merged, directions.scenario_of[l]))
+            found.rising.push_back(l);
+    }
+    return found;
+}
+
+}  // namespace
+
+bool Recession::proves_unbounded(const Program& program, Vector outcomes) const {
+    for (const int l : rising) outcomes[l] = std::numeric_limits<double>::max();
+    return kind == Kind::kRay && program.accepts(outcomes);
+}
+
+Recession find_recession(Search& search) {
+    const Program& program = search.program;
+    if (is_plainly_bounded(program)) return {};
+    double rising_mass = program.targets.empty() ? 0 : 1;
+    for (const Target& target : program.targets) {
+        if (target.is_capped()) rising_mass = 0;
+        if (target.size() > 1)
+            rising_mass = std::min(rising_mass, target.mass_limit(target.size() - 2));
+    }
+    Recession found = search_directions(search, 0);
+    return found.kind == Recession::Kind::kRay || rising_mass == 0
+               ? found
+               : search_directions(search, rising_mass);
 }
 
 }  // namespace domsip

@@ -8,7 +8,6 @@ namespace {
 
 // With fewer matrix entries over all scenarios, a pass is too cheap to be worth avoiding.
 constexpr double kEntriesWorthSampling = 5e4;
-constexpr double kNudge = 1e-6;
 
 int sample_size(const Program& program) {
     const int scenarios = program.scenarios.size();
@@ -43,7 +42,7 @@ SparseVector Relaxation::nudge(Vector& x) const {
     for (int k = 0; k < count(structure.links); ++k) {
         const int j = structure.links[k];
         if (structure.helpful[k] == 0 || x[j] != box.lower[j] || box.fixed(j)) continue;
-        nudges.push_back({k, kNudge * std::min(box.upper[j] - x[j], 100.0)});
+        nudges.push_back({k, tolerance::kNudge * std::min(box.upper[j] - x[j], 100.0)});
         x[j] += nudges.back().value;
     }
     return nudges;
@@ -115,7 +114,8 @@ void Relaxation::learn_from_pass(const Vector& x) {
         const double value = passed_.reply.lower[l];
         missed[l] = std::isfinite(value) ? value - missed[l] : 0;
     }
-    std::vector<int> chosen = largest(missed, 1e-6, sample_size(search_.program));
+    std::vector<int> chosen =
+        largest(missed, tolerance::kEstimateMiss, sample_size(search_.program));
     std::ranges::sort(chosen);
     if (!chosen.empty()) prices_.learn(x, chosen);
 }

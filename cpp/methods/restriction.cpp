@@ -84,7 +84,8 @@ void Restriction::repair(const Vector& x, std::vector<SparseVector> recourse) {
     if (recourse.empty() && search_.pool.structure().integer) {
         recourse = search_.pool.solve(x, search_.pool.all_scenarios(), 1, {}).solutions;
     }
-    for (const double leniency : {0.0, 0.9, -1.0}) {
+    // The last margin is for outcomes that a penalty makes steep, and so noisy.
+    for (const double leniency : {0.0, 0.9, -1.0, -1000.0}) {
         const std::optional<Found> found = optimise(x, recourse, leniency);
         if (!found || found->shortfall > 0) continue;
         const Verdict verdict = search_.acceptance.offer(found->x);
@@ -96,12 +97,12 @@ void Restriction::centre_incumbent() {
     Scoreboard& board = search_.board;
     if (!board.incumbent() || !applies() || !std::isfinite(board.value())) return;
     const Decision& incumbent = *board.incumbent();
-    Vector raised = search_.direct.outcomes(incumbent.x, incumbent.recourse_cost);
-    double tolerance = 0;
-    for (const Target& target : search_.program.targets)
-        tolerance = std::max(tolerance, target.tolerance());
-    for (double& outcome : raised) outcome += 0.9 * tolerance;
-    if (search_.program.accepts(raised)) return;
+    const Vector outcomes = search_.direct.outcomes(incumbent.x, incumbent.recourse_cost);
+    const auto leans = [&](const Target& target) {
+        const Vector& weights = search_.program.scenarios.probability;
+        return target.first_violation(outcomes, weights, target.limits(0.1)) < target.size();
+    };
+    if (std::ranges::none_of(search_.program.targets, leans)) return;
 
     const std::optional<Found> found = optimise(incumbent.x, incumbent.recourse, 0);
     if (!found || found->shortfall > 0) return;

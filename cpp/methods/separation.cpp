@@ -11,12 +11,26 @@ namespace {
 constexpr int kSingleCuts = 6;  // the most cuts of single scenarios in one round
 constexpr int kTailCuts = 8;
 
-// Any violation that makes the acceptance test fail lies above this.
-double least_violation(const Target& target) {
-    return (target.tolerance() / 128) + (kOutcomeNoise / 2);
+// Any violation that makes the acceptance test fail lies above this, given the tolerance in force.
+double least_violation(double leeway) {
+    return (leeway * (1 - tolerance::kAllowance) / 2) + (tolerance::kOutcomeNoise / 2);
+}
+
+double leeway_at(const Target& target, int k) {
+    return std::isinf(target.points()[k]) ? 0 : target.tolerated().points[k] - target.points()[k];
 }
 
 }  // namespace
+
+Separator::Separator(Search& search, const MasterColumns& columns, const Levels& levels,
+                     double leniency)
+    : search_(search),
+      program_(search.program),
+      columns_(columns),
+      levels_(levels),
+      leniency_(leniency) {
+    for (const Target& target : program_.targets) limits_.push_back(target.limits(leniency));
+}
 
 Cuts Separator::separate(const Minorants& minorants, const Vector& point, const Box& box) {
     minorants_ = &minorants;
@@ -31,19 +45,12 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
         const int before = count(cuts_);
         const bool first_order = program_.targets[t].order() == 1;
         if (first_order && levels_.active()) cut_caps(t);
-        cut_tails(t);
+        if (program_.targets[t].is_capped()) cut_tails(t);
         if (first_order && count(cuts_) == before) cut_quantile(t);
     }
     only_means_ = cuts_.empty();
     cut_means();
     return std::move(cuts_);
-}
-
-// By how much an outcome may pass a benchmark point. A negative leniency tightens even a benchmark
-// that has no tolerance.
-double Separator::margin(const Target& target) const {
-    const double unit = leniency_ < 0 ? std::max(target.allowance(), 1e-5) : target.allowance();
-    return (leniency_ * unit) + (*point_)[columns_.elastic()];
 }
 
 void Separator::add_slope(int scenario, double weight, Vector& slope) const {
@@ -55,23 +62,27 @@ void Separator::add_slope(int scenario, double weight, Vector& slope) const {
 }
 
 // Adds violation + slope'(x - point) - (extra - its value at the point) <= 0.
-void Separator::emit(const Vector& slope, double violation, int extra_column, bool local) {
+void Separator::emit(const Vector& slope, double violation, int extra_column, bool local,
+                     double leeway) {
     auto cut = std::make_shared<Cut>();
     cut->local = local || minorants_->local;
     cut->limit = -violation;
+    cut->allowance = leniency_ * leeway;
     double steepest = 0;
     for (const double a : slope) steepest = std::max(steepest, std::abs(a));
+    // What cancellation left of a zero would only spoil the master's pivots.
+    const double dust = std::clamp(tolerance::kCancellation * steepest, tolerance::kSlopeDust,
+                                   tolerance::kLargestSlopeDust);
     // A cut made at a far point, such as a bound of 1e12, is a small difference of large numbers.
-    double round_off = kRelativeError * std::abs(violation);
+    double round_off = tolerance::kSumRoundOff * std::abs(violation);
     for (int j = 0; j < count(slope); ++j) {
-        // What cancellation left of a zero would only spoil the master's pivots.
-        const bool is_dust = std::abs(slope[j]) <= 1e-13 * steepest || std::abs(slope[j]) < 1e-14;
+        const bool is_dust = std::abs(slope[j]) <= dust;
         if (!is_dust) cut->entries.push_back({j, slope[j]});
-        round_off += (is_dust ? 1 : kRelativeError) * std::abs(slope[j] * (*point_)[j]);
+        round_off += (is_dust ? 1 : tolerance::kSumRoundOff) * std::abs(slope[j] * (*point_)[j]);
     }
     if (extra_column >= 0) {
         cut->entries.push_back({extra_column, -1});
-        round_off += kRelativeError * std::abs((*point_)[extra_column]);
+        round_off += tolerance::kSumRoundOff * std::abs((*point_)[extra_column]);
     }
     cut->limit += dot(cut->entries, *point_) + round_off;
     cuts_.push_back(std::move(cut));
@@ -97,13 +108,14 @@ void Separator::cut_infeasible() {
 // that counts as above a point stands at the next one at least.
 void Separator::cut_tails(int target_index) {
     const Target& target = program_.targets[target_index];
-    const Vector& points = target.points();
+    const Limits& limits = limits_[target_index];
+    const Vector& points = limits.points;
     const Vector& probability = program_.scenarios.probability;
     const bool floors = target.order() == 1 && levels_.active();
     std::vector<std::pair<double, int>>
         tail;  // minus the value, and the scenario, or ~scenario at its floor
     for (int l = 0; l < count(outcomes_); ++l) {
-        const double value = outcomes_[l] < kInfinity ? outcomes_[l] - margin(target) : -kInfinity;
+        const double value = outcomes_[l] < kInfinity ? outcomes_[l] - elastic() : -kInfinity;
         const double floor = points[floors ? levels_.least(target_index, l) : 0];
         if (value > floor) tail.emplace_back(-value, l);
         if (value <= floor && floor > points[0]) tail.emplace_back(-floor, ~l);
@@ -114,21 +126,28 @@ void Separator::cut_tails(int target_index) {
     struct Pick {
         int size = 0;
         double violation = 0;
+        double leeway = 0;
     };
     std::vector<Pick> picks(kTailCuts);
-    double worst = least_violation(target);
+    double worst = 0;
     double mass = 0;
     double sum = 0;
-    const auto limit = [&](int k) { return target.excess_limit(k) + (points[k] * mass); };
+    const auto limit = [&](int k) { return limits.tail(k, mass); };
     for (int size = 1, k = target.size() - 1; size <= count(tail); ++size) {
         const auto [negated, code] = tail[size - 1];
         mass += probability[code < 0 ? ~code : code];
         sum -= probability[code < 0 ? ~code : code] * negated;
         while (k > 0 && limit(k - 1) <= limit(k)) --k;
-        const double violation = (sum - limit(k)) / mass;
-        if (violation <= least_violation(target)) continue;
+        if (sum <= limit(k)) continue;
+        // Far points make this a small difference of large numbers.
+        const double round_off =
+            tolerance::kSumRoundOff * (limits.excess[k] + std::abs(points[k] * mass));
+        const double violation = (sum - limit(k) - round_off) / mass;
+        const double leeway = (target.tolerated().tail(k, mass) - target.granted().tail(k, mass)) /
+                              (mass * (1 - tolerance::kAllowance));
+        if (violation <= least_violation(leeway)) continue;
         Pick& pick = picks[static_cast<int>(kTailCuts * std::sqrt((size - 1.0) / count(tail)))];
-        if (violation > pick.violation) pick = {size, violation};
+        if (violation > pick.violation) pick = {size, violation, leeway};
         worst = std::max(worst, violation);
     }
 
@@ -136,7 +155,7 @@ void Separator::cut_tails(int target_index) {
     bool rests_on_floors = false;
     mass = 0;
     int taken = 0;
-    for (const auto& [size, violation] : picks) {
+    for (const auto& [size, violation, leeway] : picks) {
         if (size == 0 || violation < worst / 20) continue;
         for (; taken < size; ++taken) {
             const int code = tail[taken].second;
@@ -146,7 +165,7 @@ void Separator::cut_tails(int target_index) {
         }
         Vector mean_slope = slope;
         for (double& a : mean_slope) a /= mass;
-        emit(mean_slope, violation, columns_.elastic(), rests_on_floors);
+        emit(mean_slope, violation, columns_.elastic(), rests_on_floors, leeway);
     }
 }
 
@@ -156,12 +175,14 @@ void Separator::cut_caps(int target_index) {
     for (int l = 0; l < count(outcomes_); ++l) {
         const int cap = levels_.most(target_index, l);
         if (cap + 1 == target.size() || outcomes_[l] == kInfinity) continue;
-        violations[l] = outcomes_[l] - margin(target) - target.points()[cap];
+        const double violation = outcomes_[l] - elastic() - limits_[target_index].points[cap];
+        if (violation > least_violation(leeway_at(target, cap))) violations[l] = violation;
     }
-    for (const int l : largest(violations, least_violation(target), kSingleCuts)) {
+    for (const int l : largest(violations, 0, kSingleCuts)) {
         Vector slope(columns_.first);
         add_slope(l, 1, slope);
-        emit(slope, violations[l], columns_.elastic(), true);
+        emit(slope, violations[l], columns_.elastic(), true,
+             leeway_at(target, levels_.most(target_index, l)));
     }
 }
 
@@ -171,8 +192,13 @@ void Separator::cut_quantile(int target_index) {
     const Target& target = program_.targets[target_index];
     const Vector& probability = program_.scenarios.probability;
     if (std::ranges::find(outcomes_, kInfinity) != outcomes_.end()) return;
-    const QuantileGap seen = largest_quantile_gap(target, outcomes_, probability);
-    if (seen.excess - margin(target) <= least_violation(target)) return;
+    const Limits& limits = limits_[target_index];
+    const auto is_violated = [&](const QuantileGap& gap) {
+        return gap.point >= 0 &&
+               gap.excess - elastic() > least_violation(leeway_at(target, gap.point));
+    };
+    const QuantileGap seen = largest_quantile_gap(target, limits, outcomes_, probability);
+    if (!is_violated(seen)) return;
 
     Vector common(columns_.first);
     add_slope(seen.scenario, 1, common);
@@ -189,10 +215,10 @@ void Separator::cut_quantile(int target_index) {
             if (difference != 0) assured[l] += std::min(0.0, difference * (to - (*point_)[j]));
         }
     }
-    const double violation =
-        largest_quantile_gap(target, assured, probability).excess - margin(target);
-    if (violation > least_violation(target) && violation > 0.01 * seen.excess) {
-        emit(common, violation, columns_.elastic(), uses_box);
+    const QuantileGap sure = largest_quantile_gap(target, limits, assured, probability);
+    if (is_violated(sure) && sure.excess - elastic() > 0.01 * seen.excess) {
+        emit(common, sure.excess - elastic(), columns_.elastic(), uses_box,
+             leeway_at(target, sure.point));
     }
 }
 
@@ -209,7 +235,9 @@ void Separator::cut_means() {
         }
         mean /= mass;
         const double violation = mean - (*point_)[columns_.mean(share)];
-        if (!std::isfinite(mean) || violation <= kOutcomeNoise + (1e-10 * std::abs(mean))) continue;
+        if (!std::isfinite(mean) ||
+            violation <= tolerance::kOutcomeNoise + (tolerance::kClosedGap * std::abs(mean)))
+            continue;
         Vector slope(columns_.first);
         for (int l = from; l < to; ++l) add_slope(l, probability[l] / mass, slope);
         emit(slope, violation, columns_.mean(share), false);

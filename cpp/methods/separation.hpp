@@ -8,9 +8,6 @@
 
 namespace domsip {
 
-/// Allowed for round-off in a sum, as a share of its terms.
-inline constexpr double kRelativeError = 2e-14;
-
 /// For each scenario, an affine function under its recourse cost: `lower` at `x`, with the slope
 /// in the first columns of the table, or none if there is no table.
 struct Minorants {
@@ -22,14 +19,9 @@ struct Minorants {
 /// Turns minorants into cuts that a point of the master violates.
 class Separator {
   public:
-    /// `leniency` is the share of each target's allowance that the cuts grant; 1 for bounds.
+    /// `leniency` is the share of the dominance tolerance that the cuts grant.
     Separator(Search& search, const MasterColumns& columns, const Levels& levels,
-              double leniency = 1)
-        : search_(search),
-          program_(search.program),
-          columns_(columns),
-          levels_(levels),
-          leniency_(leniency) {}
+              double leniency = tolerance::kAllowance);
 
     /// `point` is the master's, and has the same links as the minorants' `x`.
     Cuts separate(const Minorants& minorants, const Vector& point, const Box& box);
@@ -41,19 +33,21 @@ class Separator {
 
   private:
     void add_slope(int scenario, double weight, Vector& slope) const;
-    void emit(const Vector& slope, double violation, int extra_column, bool local);
+    void emit(const Vector& slope, double violation, int extra_column, bool local,
+              double leeway = 0);
     void cut_infeasible();
     void cut_tails(int target_index);
     void cut_caps(int target_index);
     void cut_quantile(int target_index);
     void cut_means();
-    [[nodiscard]] double margin(const Target& target) const;
+    [[nodiscard]] double elastic() const { return (*point_)[columns_.elastic()]; }
 
     Search& search_;
     const Program& program_;
     const MasterColumns& columns_;
     const Levels& levels_;
     double leniency_;
+    std::vector<Limits> limits_;  // of each target
 
     const Minorants* minorants_ = nullptr;
     const Vector* point_ = nullptr;

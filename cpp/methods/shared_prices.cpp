@@ -58,7 +58,8 @@ Reply SharedPrices::learn(std::span<const double> x, const std::vector<int>& sce
         double size = std::abs(reply.lower[at]);
         for (int k = 0; k < count(links); ++k) size += std::abs(slope[k] * links[k]);
         const double constant = reply.lower[at] - dot(slope, links) -
-                                dot(sensitivity, all[scenarios[at]]) - (kRelativeError * size);
+                                dot(sensitivity, all[scenarios[at]]) -
+                                (tolerance::kSumRoundOff * size);
         if (count(prices_) < capacity_) prices_.push_back({{}, {}, -1});
         Price& price = *std::ranges::min_element(prices_, {}, &Price::last_used);
         price.slope.assign(slope.begin(), slope.end());

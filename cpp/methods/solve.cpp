@@ -8,6 +8,7 @@
 #include "methods/automatic.hpp"
 #include "methods/dual.hpp"
 #include "methods/extensive.hpp"
+#include "methods/outcome_size.hpp"
 #include "methods/recession.hpp"
 #include "methods/restriction.hpp"
 #include "search/polish.hpp"
@@ -17,12 +18,19 @@ namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
+Prepared prepare_with_scale(Program program, Purpose purpose, Stop& stop) {
+    Prepared prepared = prepare(std::move(program), purpose);
+    fit_scale_to_outcomes(prepared, stop);
+    return prepared;
+}
+
 Reaction restore(const Prepared& prepared, const Vector& outcomes,
                  const std::vector<SparseVector>& recourse, bool keep_recourse) {
     Reaction reaction;
     for (const int l : prepared.scenario_of) {
         reaction.outcomes.push_back(l < 0 ? kUnknown : outcomes[l] / prepared.cost_scale);
-        if (keep_recourse) reaction.recourse.push_back(l < 0 ? SparseVector{} : recourse[l]);
+        if (keep_recourse)
+            reaction.recourse.push_back(l < 0 ? SparseVector{} : prepared.to_user(recourse[l]));
     }
     return reaction;
 }
@@ -50,13 +58,22 @@ void fill_in(const Prepared& prepared, Reaction weightless, Reaction& reaction) 
     }
 }
 
-void offer_start(Search& search, Vector x) {
+// Whether `x` is whole and meets the first stage, within a file's precision.
+bool meets_first_stage(const Program& program, const Vector& x) {
+    constexpr double kPrecision = tolerance::kFilePrecision;
+    for (int j = 0; j < program.first_columns; ++j) {
+        if (program.core.integer[j] != 0 && std::abs(x[j] - std::round(x[j])) > kPrecision)
+            return false;
+    }
+    return is_feasible(program.first_stage(), x, {kPrecision, kPrecision});
+}
+
+void offer_start(Search& search, const Vector& start, bool is_valid) {
     search.set_phase("check");
-    search.prepared.complete(x);
-    if (!meets_first_stage(search.program, x)) {
+    if (!is_valid) {
         search.notes.emplace_back(
             "The start was not used: it breaks a first-stage bound, row or integrality.");
-    } else if (search.acceptance.offer(x) == Verdict::kRejected) {
+    } else if (search.acceptance.offer(search.prepared.from_user(start)) == Verdict::kRejected) {
         search.notes.emplace_back(
             "The start was not used: it has no recourse in some scenario, or does not dominate.");
     }
@@ -103,46 +120,56 @@ class Heartbeat {
 
 }  // namespace
 
-Prepared prepare_for(Program program, const Settings& settings) {
-    return prepare(std::move(program), settings.method == Method::kAuto);
-}
-
-bool meets_first_stage(const Program& program, const Vector& x) {
-    for (int j = 0; j < program.first_columns; ++j) {
-        if (program.core.integer[j] != 0 && std::abs(x[j] - std::round(x[j])) > 1e-6) return false;
-    }
-    return is_feasible(program.first_stage(), x, 1e-6);
+Prepared prepare_for(Program program, const Settings& settings, Stop& stop) {
+    const Purpose purpose = settings.method == Method::kAuto   ? Purpose::kTree
+                            : settings.method == Method::kDual ? Purpose::kDual
+                                                               : Purpose::kEquivalent;
+    return prepare_with_scale(std::move(program), purpose, stop);
 }
 
 Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     Stop stop(settings.time_limit);
     std::optional<Program> weightless = weightless_part(program);
-    const Prepared prepared = prepare_for(std::move(program), settings);
+    const bool valid_start = settings.start && meets_first_stage(program, *settings.start);
+    const Prepared prepared = prepare_for(std::move(program), settings, stop);
     Search search(prepared, settings, stop, hooks);
     const Heartbeat heartbeat(search);
     const Scoreboard& board = search.board;
 
-    const std::optional<bool> descends = has_descent_ray(search);
-    const bool bounded = descends.has_value() && !*descends;
+    const Recession recession = find_recession(search);
+    // The tree alone proves nothing false of a program that is unbounded after all.
+    search.may_be_unbounded =
+        recession.kind == Recession::Kind::kUnsettled && settings.method == Method::kAuto;
+    const bool bounded = recession.kind == Recession::Kind::kNone || search.may_be_unbounded;
     if (!bounded) search.seek_any_decision();
-    if (settings.start) offer_start(search, *settings.start);
+    if (settings.start) offer_start(search, *settings.start, valid_start);
     Result result;
     result.method = run_method(search);
+    search.announce();  // takes in a last Ctrl-C
     result.status = status_of(search);
 
     if (!bounded && result.status == "optimal") {
-        result.status = descends ? "unbounded" : "stalled";
-        if (descends) result.objective = -kInfinity;
+        const Decision& any = *board.incumbent();
+        const bool unbounded = recession.proves_unbounded(
+            search.program, search.direct.outcomes(any.x, any.recourse_cost));
+        result.status = unbounded ? "unbounded" : "stalled";
+        if (unbounded) result.objective = -kInfinity;
+        if (!unbounded)
+            search.notes.emplace_back("It could not be settled whether the objective is bounded.");
     }
-    if (bounded && board.incumbent()) {
+    if (bounded && board.value() == -kInfinity) {
+        result.status = "unbounded";
+        result.objective = -kInfinity;
+    } else if (bounded && board.incumbent()) {
         const double polish_start = stop.elapsed();
         if (settings.polish) {
             search.set_phase("polish");
             result.polished = polish(search);
         }
+        if (result.status == "stalled" && board.gap_closed()) result.status = "optimal";
         const Decision& best = *board.incumbent();
         result.objective = best.objective;
-        result.decision = Vector(best.x.begin(), best.x.begin() + prepared.decision_size());
+        result.decision = prepared.to_user(best.x);
         result.reaction = restore(prepared, search.direct.outcomes(best.x, best.recourse_cost),
                                   best.recourse, settings.keep_recourse);
         if (weightless)
@@ -160,17 +187,23 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     return result;
 }
 
-Reaction react(Program program, const Vector& x, const Settings& settings, Stop& stop) {
+Reaction react(Program program, const Vector& decision, const Settings& settings, Stop& stop) {
     std::ranges::fill(program.scenarios.probability, 1.0 / program.scenarios.size());
-    const Prepared prepared = prepare(std::move(program), false);
+    const bool valid = meets_first_stage(program, decision);
+    const Prepared prepared = prepare_with_scale(
+        std::move(program), valid ? Purpose::kEvaluation : Purpose::kAnyDecision, stop);
+    const Vector x = prepared.from_user(decision);
     Effort effort;
     Pool pool(prepared.program, stop, settings.threads, settings.diagnostics, nullptr, effort);
     Reply reply = pool.solve(x, pool.all_scenarios(), kFullEffort, {});
     for (int l = 0; l < count(reply.upper); ++l) {
         if (!is_tight(reply.lower[l], reply.upper[l])) reply.upper[l] = kUnknown;
     }
-    return restore(prepared, DirectCost(prepared.program).outcomes(x, reply.upper), reply.solutions,
-                   true);
+    Reaction reaction = restore(prepared, DirectCost(prepared.program).outcomes(x, reply.upper),
+                                reply.solutions, true);
+    // In good units, the test sees more.
+    reaction.meets_first_stage = valid && meets_first_stage(prepared.program, x);
+    return reaction;
 }
 
 }  // namespace domsip

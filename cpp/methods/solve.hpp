@@ -14,6 +14,7 @@ namespace domsip {
 struct Reaction {
     Vector outcomes;                     // NaN where nothing is known
     std::vector<SparseVector> recourse;  // meaningful where the outcome is finite
+    bool meets_first_stage = true;       // as it stands, within a file's precision
 };
 
 struct Result {
@@ -32,15 +33,13 @@ struct Result {
     std::vector<std::string> notes;
 };
 
-/// Every rank must prepare the program in the same way.
-Prepared prepare_for(Program program, const Settings& settings);
+/// Every rank must prepare the program in the same way. After a stop they may differ, but then
+/// nothing more is asked of them.
+Prepared prepare_for(Program program, const Settings& settings, Stop& stop);
 
 Result solve(Program program, const Settings& settings, const Hooks& hooks);
 
-/// Solves every scenario at `x` to optimality, those of probability zero too.
-Reaction react(Program program, const Vector& x, const Settings& settings, Stop& stop);
-
-/// Whether `x`, as it stands, is whole and meets the first stage, within a file's precision.
-bool meets_first_stage(const Program& program, const Vector& x);
+/// Solves every scenario at a decision to optimality, those of probability zero too.
+Reaction react(Program program, const Vector& decision, const Settings& settings, Stop& stop);
 
 }  // namespace domsip

@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 namespace domsip {
 namespace {
-
-constexpr double kOutcomeTolerance = 1e-7;      // times the largest benchmark value
-constexpr double kProbabilityTolerance = 1e-6;  // files hold 0.333333
-constexpr double kRoundOff = 1e-13;
 
 int first_not_below(const Vector& points, double value) {
     if (std::isnan(value)) return count(points);
@@ -21,23 +19,33 @@ Vector sorted_distinct(Vector values) {
     return values;
 }
 
+// Each point gets this share of its tolerance, which rests on its own size or on `least_size`.
+Vector raised(std::span<const double> points, double share, double least_size) {
+    Vector result(points.begin(), points.end());
+    for (double& point : result) {
+        if (std::isfinite(point))
+            point += share * tolerance::kDominance * std::max(std::abs(point), least_size);
+    }
+    return result;
+}
+
 struct Tail {
     Vector mass;    // P[f > point]
     Vector excess;  // E[(f - point)+]
 };
 
 // One pass over the outcomes and one over the points. Only positive terms are ever added.
-Tail tail_of(std::span<const double> outcomes, std::span<const double> weights, double lowered,
+Tail tail_of(std::span<const double> outcomes, std::span<const double> weights,
              const Vector& points) {
     Tail tail{Vector(points.size()), Vector(points.size())};
     for (int l = 0; l < count(outcomes); ++l) {
-        const double outcome = outcomes[l] - lowered;
-        const int below = first_not_below(points, outcome) - 1;
+        const int below = first_not_below(points, outcomes[l]) - 1;
         if (below < 0 || weights[l] == 0) continue;
         tail.mass[below] += weights[l];
-        tail.excess[below] += weights[l] * (outcome - points[below]);
+        tail.excess[below] += weights[l] * (outcomes[l] - points[below]);
     }
     for (int k = count(points) - 2; k >= 0; --k) {
+        if (tail.mass[k + 1] == 0) continue;
         tail.excess[k] += tail.excess[k + 1] + (tail.mass[k + 1] * (points[k + 1] - points[k]));
         tail.mass[k] += tail.mass[k + 1];
     }
@@ -53,28 +61,47 @@ Target::Target(std::span<const double> values, std::span<const double> probabili
         if (probability[k] > 0) points_.push_back(values[k]);
     }
     points_ = sorted_distinct(points_);
-    tolerance_ = kOutcomeTolerance * std::max(std::abs(points_.front()), std::abs(points_.back()));
-    Tail tail = tail_of(values, probability, 0, points_);
-    mass_limit_ = std::move(tail.mass);
-    excess_limit_ = std::move(tail.excess);
-    if (order == 2) return;
-
-    double lightest = 1;
-    for (const double weight : weights)
-        lightest = weight > 0 ? std::min(lightest, weight) : lightest;
-    const double leeway = std::min(kProbabilityTolerance, lightest / 2);
-    // If all weights are multiples of a grain, so is every mass: the limits can be rounded down.
-    const double grain = common_divisor(weights);
-    for (double& limit : mass_limit_) {
-        limit += leeway;
-        if (grain > 0) limit = std::min(limit, grain * std::floor(limit / grain) * (1 + 1e-10));
+    mass_limit_ = tail_of(values, probability, points_).mass;
+    if (order == 1) {
+        double lightest = 1;
+        for (const double weight : weights)
+            lightest = weight > 0 ? std::min(lightest, weight) : lightest;
+        const double leeway = std::min(tolerance::kProbability, lightest / 2);
+        // If all weights are multiples of a grain, so is every mass: the limits can be rounded
+        // down.
+        const double grain = common_divisor(weights);
+        for (double& limit : mass_limit_) {
+            limit += leeway;
+            if (grain == 0) continue;
+            const double rounded = grain * std::floor(limit / grain);
+            limit = std::min(limit, rounded * (1 + tolerance::kMassRoundOff));
+        }
     }
-    for (int k = size() - 2; k >= 0; --k) {
-        excess_limit_[k] = excess_limit_[k + 1] + (mass_limit_[k] * (points_[k + 1] - points_[k]));
-    }
+    set_limits();
 }
 
-int Target::level(double outcome) const { return first_not_below(points_, outcome - tolerance_); }
+void Target::set_limits() {
+    nearest_ = kInfinity;
+    for (const double point : points_) nearest_ = std::min(nearest_, std::abs(point));
+    tolerated_ = limits(1);
+    granted_ = limits(tolerance::kAllowance);
+}
+
+Limits Target::limits(double share) const {
+    const double least_size = share < 0 ? tolerance::kSafetyMargin / tolerance::kDominance : 0;
+    return limits_at(raised(points_, share, least_size));
+}
+
+Limits Target::limits_at(Vector points) const {
+    Vector excess(points.size());
+    for (int k = size() - 2; k >= 0; --k) {
+        const double step = mass_limit_[k] > 0 ? mass_limit_[k] * (points[k + 1] - points[k]) : 0;
+        excess[k] = excess[k + 1] + step;
+    }
+    return {std::move(points), std::move(excess)};
+}
+
+int Target::level(double outcome) const { return first_not_below(tolerated_.points, outcome); }
 
 std::vector<int> Target::highest_levels(std::span<const double> outcomes,
                                         std::span<const double> weights) const {
@@ -91,30 +118,76 @@ std::vector<int> Target::highest_levels(std::span<const double> outcomes,
 
 int Target::first_violation(std::span<const double> outcomes,
                             std::span<const double> weights) const {
-    const Tail tail = tail_of(outcomes, weights, tolerance_, points_);
+    const int k = first_violation(outcomes, weights, tolerated_);
+    const double least_size = k < size() ? size_at_zero(outcomes, weights) : 0;
+    if (least_size == 0) return k;
+    return first_violation(outcomes, weights, limits_at(raised(points_, 1, least_size)));
+}
+
+int Target::first_violation(std::span<const double> outcomes, std::span<const double> weights,
+                            const Limits& limits) const {
+    const Tail tail = tail_of(outcomes, weights, limits.points);
     const Vector& risk = order_ == 1 ? tail.mass : tail.excess;
-    const Vector& limit = order_ == 1 ? mass_limit_ : excess_limit_;
+    const Vector& limit = order_ == 1 ? mass_limit_ : limits.excess;
     for (int k = 0; k < size(); ++k) {
-        if (!(risk[k] <= limit[k] * (1 + kRoundOff))) return k;
+        if (!(risk[k] <= limit[k] * (1 + tolerance::kCancellation))) return k;
     }
     return size();
 }
 
+// The median magnitude of the outcomes, but no more than that of any other point. Outcomes above
+// every finite point may be as large as they like, so they do not count.
+double Target::size_at_zero(std::span<const double> outcomes,
+                            std::span<const double> weights) const {
+    if (size() == 1 && !is_capped()) return 0;
+    const double highest = tolerated_.points[size() - (is_capped() ? 1 : 2)];
+    if (nearest_ > tolerance::kZeroPoint * std::max(highest, -std::ranges::min(outcomes)) &&
+        nearest_ > 0) {
+        return 0;
+    }
+    Vector sizes;
+    for (int l = 0; l < count(outcomes); ++l) {
+        const double f = outcomes[l];
+        if (weights[l] > 0 && f != 0 && f <= highest && f > -kInfinity)
+            sizes.push_back(std::abs(f));
+    }
+    if (sizes.empty()) return 0;
+    const auto median = sizes.begin() + ((count(sizes) - 1) / 2);
+    std::ranges::nth_element(sizes, median);
+    const double zero = tolerance::kZeroPoint * *median;
+    double result = nearest_ <= zero ? *median : 0;
+    for (const double point : points_) {
+        if (std::abs(point) > zero) result = std::min(result, std::abs(point));
+    }
+    return result;
+}
+
 void Target::scale(double factor) {
-    tolerance_ *= factor;
     for (double& point : points_) point *= factor;
-    for (double& limit : excess_limit_) limit *= factor;
+    set_limits();
+}
+
+void Target::lower_to(double most) {
+    const int k = first_not_below(points_, most);
+    if (k == size()) return;
+    points_[k] = most;
+    mass_limit_[k] = mass_limit_.back();
+    points_.resize(k + 1);
+    mass_limit_.resize(k + 1);
+    set_limits();
 }
 
 Vector dominance_slack(std::span<const double> outcomes, std::span<const double> weights,
                        std::span<const double> values, std::span<const double> probability,
-                       int order) {
-    const Vector points = sorted_distinct(Vector(values.begin(), values.end()));
-    const double lowered = order == 1 ? Target(values, probability, order, weights).tolerance() : 0;
-    const Tail ours = tail_of(outcomes, weights, lowered, points);
-    const Tail theirs = tail_of(values, probability, 0, points);
+                       int order, double share) {
+    double least_size = Target(values, probability, order, weights).size_at_zero(outcomes, weights);
+    if (share < 0) least_size = std::max(least_size, std::sqrt(std::numeric_limits<double>::min()));
+    const Vector moved = raised(values, share, least_size);
+    const Vector points = sorted_distinct(moved);
+    const Tail ours = tail_of(outcomes, weights, points);
+    const Tail theirs = tail_of(moved, probability, points);
     Vector slack;
-    for (const double value : values) {
+    for (const double value : moved) {
         const int k = first_not_below(points, value);
         slack.push_back(order == 1 ? theirs.mass[k] - ours.mass[k]
                                    : theirs.excess[k] - ours.excess[k]);

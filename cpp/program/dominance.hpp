@@ -1,17 +1,31 @@
 #pragma once
 
+#include <cmath>
 #include <span>
 
 #include "program/linear_model.hpp"
+#include "program/tolerances.hpp"
 
 namespace domsip {
 
-/// One dominance constraint. This class alone defines what "acceptable" means.
+/// What a benchmark permits once each point is raised by some share of its tolerance.
+struct Limits {
+    Vector points;
+    /// The largest expected excess over each point of any outcomes that dominate, at either order.
+    Vector excess;
+
+    /// The most that outcomes of this total probability may add to the mean, as point k sees it.
+    [[nodiscard]] double tail(int k, double mass) const { return excess[k] + (points[k] * mass); }
+};
+
+/// One dominance constraint. This class alone defines what "acceptable" means: the outcomes
+/// dominate the benchmark exactly, once each of its points is raised by its own tolerance.
 ///
-/// An outcome's *level* is the first benchmark point that it does not exceed, or `size()`.
+/// An outcome's *level* is the first raised point that it does not exceed, or `size()`.
 class Target {
   public:
-    /// `weights` are the scenarios' probabilities, which set the tolerance of order 1.
+    /// `weights` are the scenarios' probabilities, which set the tolerance of order 1. At that
+    /// order the worst value may be infinite.
     Target(std::span<const double> values, std::span<const double> probability, int order,
            std::span<const double> weights);
 
@@ -19,14 +33,16 @@ class Target {
     /// The distinct values of positive probability, ascending.
     [[nodiscard]] const Vector& points() const { return points_; }
     [[nodiscard]] int size() const { return count(points_); }
-    /// By how much every outcome is lowered before it is compared.
-    [[nodiscard]] double tolerance() const { return tolerance_; }
-    /// The part of the tolerance that relaxations use, so that their limit points pass the test.
-    [[nodiscard]] double allowance() const { return tolerance_ * 63 / 64; }
+    /// Whether the worst point is finite, and so caps every outcome.
+    [[nodiscard]] bool is_capped() const { return std::isfinite(points_.back()); }
+    /// What the acceptance test permits.
+    [[nodiscard]] const Limits& tolerated() const { return tolerated_; }
+    /// What relaxations permit, which is a little less.
+    [[nodiscard]] const Limits& granted() const { return granted_; }
+    /// With this share of the tolerance. A negative one lowers even a point that has none.
+    [[nodiscard]] Limits limits(double share) const;
     /// The most probability that may lie above point k at order 1.
     [[nodiscard]] double mass_limit(int k) const { return mass_limit_[k]; }
-    /// The largest expected excess over point k of any outcomes that dominate, at either order.
-    [[nodiscard]] double excess_limit(int k) const { return excess_limit_[k]; }
 
     [[nodiscard]] int level(double outcome) const;
     /// For order 1: the highest level that each outcome's rank among the others allows.
@@ -34,29 +50,42 @@ class Target {
                                                   std::span<const double> weights) const;
     /// Whether this much probability is too much to lie above point k, at order 1.
     [[nodiscard]] bool is_too_much(double mass, int k) const {
-        return mass > mass_limit_[k] * (1 + 1e-13);
+        return mass > mass_limit_[k] * (1 + tolerance::kCancellation);
     }
     /// The first point at which the outcomes are too risky, or `size()`.
     [[nodiscard]] int first_violation(std::span<const double> outcomes,
                                       std::span<const double> weights) const;
+    [[nodiscard]] int first_violation(std::span<const double> outcomes,
+                                      std::span<const double> weights, const Limits& limits) const;
     [[nodiscard]] bool accepts(std::span<const double> outcomes,
                                std::span<const double> weights) const {
         return first_violation(outcomes, weights) == size();
     }
+    /// The size from which a point at zero takes its tolerance, or 0 if there is no such point.
+    [[nodiscard]] double size_at_zero(std::span<const double> outcomes,
+                                      std::span<const double> weights) const;
+
     /// Multiplies all costs by a power of two, which is exact.
     void scale(double factor);
+    /// For order 1: makes one point at `most` of all that lie above it.
+    void lower_to(double most);
 
   private:
+    [[nodiscard]] Limits limits_at(Vector points) const;
+    void set_limits();
+
     int order_;
-    double tolerance_ = 0;
     Vector points_;
     Vector mass_limit_;
-    Vector excess_limit_;
+    double nearest_ = kInfinity;  // the least magnitude of a point
+    Limits tolerated_;
+    Limits granted_;
 };
 
-/// At each of `values`: the benchmark's risk less that of the outcomes.
+/// At each of `values`, raised by this share of its tolerance: the benchmark's risk less that of
+/// the outcomes.
 Vector dominance_slack(std::span<const double> outcomes, std::span<const double> weights,
                        std::span<const double> values, std::span<const double> probability,
-                       int order);
+                       int order, double share);
 
 }  // namespace domsip

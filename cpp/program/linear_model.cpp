@@ -90,7 +90,9 @@ void LinearModel::clear() {
     integer.clear();
 }
 
-double typical_magnitude(std::span<const double> values) {
+namespace {
+
+std::pair<double, double> magnitudes_of(std::span<const double> values) {
     double least = kInfinity;
     double most = 0;
     for (const double value : values) {
@@ -98,8 +100,29 @@ double typical_magnitude(std::span<const double> values) {
         least = std::min(least, std::abs(value));
         most = std::max(most, std::abs(value));
     }
-    if (most == 0) return 1;
-    least = std::max(least, 1e-10 * most);
+    if (most == 0) return {1, 1};
+    const double dust = std::min(tolerance::kDustShare * most, tolerance::kDustSize);
+    if (least >= dust) return {least, most};
+    least = most;
+    for (const double value : values) {
+        if (std::abs(value) >= dust) least = std::min(least, std::abs(value));
+    }
+    return {least, most};
+}
+
+}  // namespace
+
+double least_magnitude(std::span<const double> values) { return magnitudes_of(values).first; }
+
+double typical_magnitude(std::span<const double> values) {
+    auto [least, most] = magnitudes_of(values);
+    if (most > tolerance::kOutlier * least) {
+        most = least;
+        for (const double value : values) {
+            if (std::abs(value) <= tolerance::kOutlier * least)
+                most = std::max(most, std::abs(value));
+        }
+    }
     return std::ldexp(1.0, (std::ilogb(least) + std::ilogb(most)) / 2);
 }
 
@@ -109,14 +132,15 @@ double common_divisor(std::span<const double> values) {
     double divisor = most;
     for (const double value : values) {
         double rest = std::abs(value);
-        while (rest > 1e-9 * most) {
+        while (rest > tolerance::kGridShare * most) {
             divisor = std::exchange(rest, std::abs(std::remainder(divisor, rest)));
         }
-        if (divisor <= 1e-6 * most) return 0;
+        if (divisor <= tolerance::kFinestGrid * most) return 0;
         divisor = most / std::round(most / divisor);
     }
     const auto divides = [&](double value) {
-        return std::abs(std::remainder(value, divisor)) <= 1e-14 * std::abs(value);
+        return std::abs(std::remainder(value, divisor)) <=
+               tolerance::kSumRoundOff * std::abs(value);
     };
     return std::ranges::all_of(values, divides) ? divisor : 0;
 }
@@ -124,7 +148,15 @@ double common_divisor(std::span<const double> values) {
 double round_up(double bound, double step) {
     if (step == 0 || !std::isfinite(bound)) return bound;
     const double steps = bound / step;
-    return std::max(bound, step * std::ceil(steps - 1e-5 - (1e-9 * std::abs(steps))));
+    const double doubt = tolerance::kGridSteps + (tolerance::kGridShare * std::abs(steps));
+    return std::max(bound, step * std::ceil(steps - doubt));
+}
+
+double least_that_lifts_to(double needed, double step) {
+    if (step == 0 || std::isinf(needed)) return needed;
+    const double steps = needed / step;
+    const double doubt = tolerance::kGridSteps + (tolerance::kGridShare * std::abs(steps));
+    return std::min(needed, step * (std::ceil(steps - tolerance::kWholeBound) - 1 + (10 * doubt)));
 }
 
 }  // namespace domsip

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <span>
 #include <vector>
+
+#include "program/tolerances.hpp"
 
 namespace domsip {
 
@@ -28,6 +31,23 @@ inline double dot(std::span<const Entry> sparse, std::span<const double> dense) 
     for (const auto& [index, value] : sparse) sum += value * dense[index];
     return sum;
 }
+
+/// A sum in which large terms that cancel, such as P - P z, lose nothing of the small ones.
+class ExactSum {
+  public:
+    ExactSum& operator+=(double term) {
+        const double sum = sum_ + term;
+        const double taken = sum - sum_;
+        lost_ += (sum_ - (sum - taken)) + (term - taken);
+        sum_ = sum;
+        return *this;
+    }
+    [[nodiscard]] double value() const { return std::isfinite(sum_) ? sum_ + lost_ : sum_; }
+
+  private:
+    double sum_ = 0;
+    double lost_ = 0;
+};
 
 double dot(std::span<const double> left, std::span<const double> right);
 SparseVector nonzeros(std::span<const double> dense);
@@ -80,7 +100,11 @@ struct LinearModel {
     void clear();
 };
 
-/// A power of two near the geometric middle of the magnitudes, or 1 if all are zero.
+/// The least magnitude that is neither zero nor dust, or 1 if all are zero.
+double least_magnitude(std::span<const double> values);
+
+/// A power of two near the geometric middle of the magnitudes, without dust and outliers, or 1 if
+/// all are zero.
 double typical_magnitude(std::span<const double> values);
 
 /// The largest number of which all values are whole multiples, or 0 if there is no useful one.
@@ -88,6 +112,9 @@ double common_divisor(std::span<const double> values);
 
 /// The least multiple of `step` that `bound`, known up to round-off, allows. Step 0 is no grid.
 double round_up(double bound, double step);
+
+/// The least bound, no more than `needed`, that `round_up` is sure to lift to `needed`.
+double least_that_lifts_to(double needed, double step);
 
 /// Where a variable stands in a simplex basis. Columns come first, then the rows' activities.
 enum class Place : std::uint8_t { kLower, kBasic, kUpper, kZero };

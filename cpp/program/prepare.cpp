@@ -3,14 +3,20 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <iterator>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
 
+#include "program/big_m.hpp"
 #include "program/tenders.hpp"
+#include "program/units.hpp"
 
 namespace domsip {
 namespace {
+
+// The most that outcomes are assumed to be, in typical costs, on the word of a benchmark.
+constexpr double kOutcomesPerCost = 0x1p14;
 
 std::vector<int> merge_scenarios(Scenarios& scenarios) {
     const std::size_t width = scenarios.changes.size();
@@ -35,46 +41,48 @@ std::vector<int> merge_scenarios(Scenarios& scenarios) {
     return place;
 }
 
-template <class Visit>
-void for_random_values(Scenarios& scenarios, int change, Visit visit) {
-    for (std::size_t at = change; at < scenarios.values.size(); at += scenarios.changes.size()) {
-        visit(scenarios.values[at]);
-    }
+// Returns whether the hull is out of date.
+bool tighten(Program& program, const Hull& hull, Purpose purpose, Box& kept_decisions) {
+    if (purpose > Purpose::kEvaluation || !may_have_big_m(program, hull)) return false;
+    const bool solving = purpose < Purpose::kEvaluation;
+    Reach reach(program, hull, solving);
+    const bool second =
+        tighten_big_m(program, hull, reach.box(), program.first_rows, count(hull.rows));
+    if (solving) reach.drop_needless_decisions();
+    const bool first = tighten_big_m(program, hull, reach.box(), 0, program.first_rows);
+    if (solving && (lower_far_points(program, reach.outcome_ceiling()) || first))
+        kept_decisions = reach.box();
+    return first || second;
 }
 
-// Brings outcomes near a thousand, where absolute solver tolerances lie far below our own.
-double scale_costs(Program& program) {
-    Scenarios& scenarios = program.scenarios;
-    Vector costs = program.core.cost;
-    for (int r = 0; r < count(scenarios.changes); ++r) {
-        if (scenarios.changes[r].slot != Slot::kCost) continue;
-        double& cost = costs[scenarios.changes[r].column];
-        cost = 0;
-        for_random_values(scenarios, r, [&](double v) { cost = std::max(cost, std::abs(v)); });
+// The size of each column's cost. A random cost or the constant adds a size of its own if that is
+// far less, since the large values may be penalties. The list is never empty.
+Vector cost_sizes(Program& program) {
+    Vector sizes = program.core.cost;
+    for (double& size : sizes) size = std::abs(size);
+    sizes.push_back(0);
+    Vector least{std::abs(program.cost_offset)};
+    Vector values;
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        const Change change = program.scenarios.changes[r];
+        if (change.slot != Slot::kCost && change.slot != Slot::kCostOffset) continue;
+        values.clear();
+        program.scenarios.for_values_of(r,
+                                        [&](double value) { values.push_back(std::abs(value)); });
+        const double most = std::ranges::max(values);
+        if (change.slot == Slot::kCost) sizes[change.column] = most;
+        if (change.slot == Slot::kCostOffset) least.front() = 0;
+        if (most > 0) least.push_back(least_magnitude(values));
     }
-    double size = 0;
-    for (const Target& target : program.targets) {
-        size = std::max({size, -target.points().front(), target.points().back()});
-    }
-    const double unit = typical_magnitude(costs);
-    size = size == 0 ? 64 * unit : std::clamp(size, unit, 0x1p20 * unit);
-    const double scale = std::ldexp(1.0, 10 - std::ilogb(size));
-
-    for (double& cost : program.core.cost) cost *= scale;
-    program.cost_offset *= scale;
-    program.objective.expectation /= scale;
-    for (Target& target : program.targets) target.scale(scale);
-    for (int r = 0; r < count(scenarios.changes); ++r) {
-        const Slot slot = scenarios.changes[r].slot;
-        if (slot != Slot::kCost && slot != Slot::kCostOffset) continue;
-        for_random_values(scenarios, r, [&](double& value) { value *= scale; });
-    }
-    return scale;
+    const double far_less = typical_magnitude(sizes) / (64 * tolerance::kOutlier);
+    std::ranges::copy_if(least, std::back_inserter(sizes),
+                         [&](double size) { return size < far_less; });
+    return sizes;
 }
 
 void round_integer_bounds(Program& program) {
-    const auto up = [](double& bound) { bound = std::ceil(bound - 1e-9) + 0.0; };
-    const auto down = [](double& bound) { bound = std::floor(bound + 1e-9); };
+    const auto up = [](double& bound) { bound = std::ceil(bound - tolerance::kWholeBound) + 0.0; };
+    const auto down = [](double& bound) { bound = std::floor(bound + tolerance::kWholeBound); };
     LinearModel& core = program.core;
     for (int j = 0; j < core.columns(); ++j) {
         if (core.integer[j] == 0) continue;
@@ -84,8 +92,8 @@ void round_integer_bounds(Program& program) {
     for (int r = 0; r < count(program.scenarios.changes); ++r) {
         const Change change = program.scenarios.changes[r];
         if (change.column < 0 || core.integer[change.column] == 0) continue;
-        if (change.slot == Slot::kColumnLower) for_random_values(program.scenarios, r, up);
-        if (change.slot == Slot::kColumnUpper) for_random_values(program.scenarios, r, down);
+        if (change.slot == Slot::kColumnLower) program.scenarios.for_values_of(r, up);
+        if (change.slot == Slot::kColumnUpper) program.scenarios.for_values_of(r, down);
     }
 }
 
@@ -105,14 +113,86 @@ void Prepared::complete(Vector& x) const {
     }
 }
 
-Prepared prepare(Program program, bool with_tenders) {
+void Prepared::scale_outcomes(double size) {
+    const double factor = std::ldexp(1.0, std::ilogb(kOutcomeSize) - std::ilogb(size));
+    for (double* cost :
+         {&cost_scale, &least_cost, &typical_cost, &largest_cost, &program.cost_offset})
+        *cost *= factor;
+    for (double& cost : program.core.cost) cost *= factor;
+    program.objective.expectation /= factor;
+    for (Target& target : program.targets) target.scale(factor);
+    Scenarios& scenarios = program.scenarios;
+    for (int r = 0; r < count(scenarios.changes); ++r) {
+        const Slot slot = scenarios.changes[r].slot;
+        if (slot != Slot::kCost && slot != Slot::kCostOffset) continue;
+        scenarios.for_values_of(r, [&](double& value) { value *= factor; });
+    }
+}
+
+Vector Prepared::from_user(Vector decision) const {
+    for (int j = 0; j < count(decision); ++j) {
+        if (!kept_decisions.lower.empty())
+            decision[j] =
+                std::max(kept_decisions.lower[j], std::min(decision[j], kept_decisions.upper[j]));
+        decision[j] /= column_units[j];
+    }
+    complete(decision);
+    return decision;
+}
+
+Vector Prepared::to_user(std::span<const double> x) const {
+    Vector decision(decision_size());
+    for (int j = 0; j < count(decision); ++j) decision[j] = x[j] * column_units[j];
+    return decision;
+}
+
+SparseVector Prepared::to_user(SparseVector recourse) const {
+    for (auto& [j, value] : recourse) value *= column_units[decision_size() + j];
+    return recourse;
+}
+
+Prepared prepare(Program program, Purpose purpose) {
     Prepared prepared;
     prepared.scenario_of = merge_scenarios(program.scenarios);
-    prepared.cost_scale = scale_costs(program);
     round_integer_bounds(program);
-    if (with_tenders) prepared.tenders = add_tenders(program);
+    Hull hull(program);
+    if (tighten(program, hull, purpose, prepared.kept_decisions)) hull = Hull(program);
+
+    Units units;
+    if (purpose != Purpose::kDirections)
+        units = find_units(program, hull, purpose == Purpose::kDual);
+    if (!units.columns.empty()) change_units(program, units);
+    prepared.column_units = std::move(units.columns);
+    prepared.column_units.resize(program.core.columns(), 1);
+
+    Vector costs = cost_sizes(program);
+    const double typical = typical_magnitude(costs);
+    if (purpose < Purpose::kEvaluation && std::ranges::max(costs) > tolerance::kOutlier * typical &&
+        harden_penalised_rows(program, typical)) {
+        costs = cost_sizes(program);
+    }
+    prepared.least_cost = least_magnitude(costs);
+    prepared.typical_cost = typical_magnitude(costs);
+    prepared.largest_cost = std::ranges::max(costs);
+    if (purpose == Purpose::kTree) prepared.tenders = add_tenders(program);
     prepared.program = std::move(program);
+    if (purpose == Purpose::kDirections) return prepared;
+    // It is safe to take outcomes for smaller than they are, and a far point says nothing of them.
+    const double unit = prepared.typical_cost;
+    const double size = prepared.program.benchmark_size();
+    prepared.scale_outcomes(size == 0 ? 64 * unit
+                                      : std::clamp(size, unit, kOutcomesPerCost * unit));
     return prepared;
+}
+
+void cap_targets(Program& program) {
+    if (std::ranges::all_of(program.targets, &Target::is_capped)) return;
+    const Hull hull(program);
+    Reach reach(program, hull, true);
+    reach.drop_needless_decisions();
+    for (Target& target : program.targets) {
+        if (!target.is_capped()) target.lower_to(reach.outcome_ceiling());
+    }
 }
 
 }  // namespace domsip

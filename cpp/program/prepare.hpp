@@ -1,28 +1,63 @@
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "program/program.hpp"
 
 namespace domsip {
 
+/// What costs are scaled to bring outcomes to: absolute tolerances lie far below ours there.
+inline constexpr double kOutcomeSize = 1024;
+
 /// A program in the form that the methods want, and the way back to the user's.
 struct Prepared {
-    /// Costs are scaled, scenarios are distinct and of positive probability, and integer columns
-    /// have whole bounds. The objective keeps the user's units.
+    /// Big-M's are tightened, and rows, columns and costs are scaled. Scenarios are distinct and of
+    /// positive probability, and integer columns have whole bounds. The objective's value keeps
+    /// the user's units.
     Program program;
     double cost_scale = 1;
+    /// Of the costs in `program`, random ones included.
+    double least_cost = 1;
+    double typical_cost = 1;
+    double largest_cost = 1;
+    /// For each of the user's columns, what a value of 1 in `program` stands for.
+    Vector column_units;
     /// For each of the user's scenarios, its place in `program`, or -1 if its probability is zero.
     std::vector<int> scenario_of;
     /// The last first-stage columns are tenders, each defined by one of the last first-stage rows.
     int tenders = 0;
+    /// If first-stage rows or far points were tightened: the decisions that are sure to be kept.
+    Box kept_decisions;
 
     [[nodiscard]] int decision_size() const { return program.first_columns - tenders; }
     [[nodiscard]] bool has_continuous_decision() const;
     /// Appends the tenders to a decision, or computes them afresh.
     void complete(Vector& x) const;
+
+    /// Scales all costs by the power of two that brings an outcome of this size to `kOutcomeSize`.
+    void scale_outcomes(double size);
+
+    /// The point of `program` for a decision of the user's, or for one that is no worse.
+    [[nodiscard]] Vector from_user(Vector decision) const;
+    [[nodiscard]] Vector to_user(std::span<const double> x) const;
+    [[nodiscard]] SparseVector to_user(SparseVector recourse) const;
 };
 
-Prepared prepare(Program program, bool with_tenders);
+/// What a program is prepared for, which decides what may be changed.
+enum class Purpose : std::uint8_t {
+    kTree,        // everything
+    kEquivalent,  // no tenders
+    kDual,        // no tenders, and the first stage keeps its units, in which users set its options
+    kEvaluation,  // no tenders, and every decision that meets the first stage keeps its outcomes
+    kAnyDecision,  // likewise, and every other one too
+    kDirections,   // derived from a prepared program, and so in good units already
+};
+
+Prepared prepare(Program program, Purpose purpose);
+
+/// Gives every target of order 1 a finite worst point, where the bounds show one that is as good.
+void cap_targets(Program& program);
 
 }  // namespace domsip

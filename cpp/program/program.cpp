@@ -17,6 +17,16 @@ LinearModel Program::first_stage() const {
     return model;
 }
 
+double Program::benchmark_size() const {
+    Vector points;
+    for (const Target& target : targets) {
+        for (const double point : target.points()) {
+            if (point != 0 && std::isfinite(point)) points.push_back(point);
+        }
+    }
+    return points.empty() ? 0 : typical_magnitude(points);
+}
+
 bool Program::accepts(std::span<const double> outcomes) const {
     return std::ranges::all_of(outcomes, [](double outcome) { return outcome < kInfinity; }) &&
            std::ranges::all_of(targets, [&](const Target& target) {
@@ -44,9 +54,12 @@ double DirectCost::constant(int scenario) const {
 }
 
 Vector DirectCost::outcomes(std::span<const double> x, std::span<const double> recourse) const {
-    const double shared = dot(common_entries_, x);
+    ExactSum shared;
     double shared_size = 0;
-    for (const auto& [j, cost] : common_entries_) shared_size += std::abs(cost * x[j]);
+    for (const auto& [j, cost] : common_entries_) {
+        shared += cost * x[j];
+        shared_size += std::abs(cost * x[j]);
+    }
     SparseVector active;
     for (const auto& [change, column] : random_) {
         if (x[column] != 0) active.push_back({change, x[column]});
@@ -54,7 +67,7 @@ Vector DirectCost::outcomes(std::span<const double> x, std::span<const double> r
     Vector outcomes(recourse.size());
     for (int l = 0; l < count(recourse); ++l) {
         const auto values = program_.scenarios[l];
-        double sum = shared + constant(l);
+        double sum = (ExactSum(shared) += constant(l)).value();
         double size = shared_size + std::abs(constant(l));
         for (const auto& [change, amount] : active) {
             sum += values[change] * amount;
@@ -62,7 +75,9 @@ Vector DirectCost::outcomes(std::span<const double> x, std::span<const double> r
         }
         sum += recourse[l];
         // A benchmark of zero has no tolerance, so what cancellation leaves over must not count.
-        outcomes[l] = std::abs(sum) <= kOutcomeNoise + (1e-14 * size) ? 0 : sum;
+        const double cancellation =
+            std::min(tolerance::kSumRoundOff * size, tolerance::kOutcomeCancellation);
+        outcomes[l] = std::abs(sum) <= tolerance::kOutcomeNoise + cancellation ? 0 : sum;
     }
     return outcomes;
 }

@@ -10,9 +10,6 @@
 
 namespace domsip {
 
-/// Round-off in the outcomes of a prepared program, which are near a thousand.
-inline constexpr double kOutcomeNoise = 1e-9;
-
 /// What a random value replaces. The numbers are those of `domsip.program.Slot`.
 enum class Slot : std::uint8_t {
     kMatrix,
@@ -41,6 +38,11 @@ struct Scenarios {
     std::span<const double> operator[](int scenario) const {
         return {values.data() + (scenario * changes.size()), changes.size()};
     }
+    /// Calls `visit` with a reference to one change's value in each scenario.
+    template <class Visit>
+    void for_values_of(int change, Visit visit) {
+        for (std::size_t at = change; at < values.size(); at += changes.size()) visit(values[at]);
+    }
 };
 
 /// linear'x + offset + expectation * E[f(x)]
@@ -64,6 +66,8 @@ struct Program {
     [[nodiscard]] int second_columns() const { return core.columns() - first_columns; }
     /// The first-stage columns and rows alone, with the objective's linear part as cost.
     [[nodiscard]] LinearModel first_stage() const;
+    /// The typical magnitude of the finite benchmark points, or 0 if none has any.
+    [[nodiscard]] double benchmark_size() const;
     /// Whether outcomes, one for each scenario, are below infinity and dominate every target.
     [[nodiscard]] bool accepts(std::span<const double> outcomes) const;
 };

@@ -29,6 +29,13 @@ bool is_binary(const Pattern& pattern, const LinearModel& core) {
     });
 }
 
+// Beside a big-M, a sum has no digits left for its other terms.
+bool is_lopsided(const Pattern& pattern) {
+    const auto [least, most] =
+        std::ranges::minmax(pattern, {}, [](const auto& term) { return std::abs(term.second); });
+    return std::abs(most.second) > tolerance::kLargeEntry * std::abs(least.second);
+}
+
 // Divides by what makes multiples of one row equal, and keeps whole coefficients whole.
 double normalise(Pattern& pattern, const LinearModel& core) {
     std::ranges::sort(pattern);
@@ -59,7 +66,8 @@ Tenders find_tenders(const Program& program) {
         for (const auto& [j, value] : core.matrix[i]) {
             if (j < program.first_columns) pattern.emplace_back(j, value);
         }
-        const bool keep = pattern.size() < 2 || random_rows.contains(i) || is_binary(pattern, core);
+        const bool keep = pattern.size() < 2 || random_rows.contains(i) ||
+                          is_binary(pattern, core) || is_lopsided(pattern);
         for (const auto& term : pattern) {
             seen_before.insert(term.first);
             if (keep) seen_after.insert(term.first);

@@ -14,12 +14,12 @@ using Range = BoxCache::Range;
 
 MipLimits limits_for(int effort, bool small) {
     constexpr std::array<int, kFullEffort + 1> kNodes{1, 200, 3'000, 15'000};
-    constexpr std::array<double, kFullEffort + 1> kGapOfLarge{1e-2, 1e-3, 1e-5, 0};
+    constexpr std::array<double, kFullEffort + 1> kGapOfLarge{0.01, 0.001, 0.00001, 0};
     MipLimits limits;
     limits.nodes = kNodes.at(effort);
     limits.finish = effort == kFullEffort;
     limits.relative_gap = small ? 0 : kGapOfLarge.at(effort);
-    limits.absolute_gap = 1e-10;
+    limits.absolute_gap = tolerance::kClosedGap;
     return limits;
 }
 
@@ -36,6 +36,11 @@ void find_fits(const Block& block, const LinearModel& model, const Vector& x,
         const auto row = model.matrix[i];
         if (row.empty()) continue;
         const auto [j, a] = row.front();  // links come first in a row
+        for (const auto& [link, entry] : row) {
+            if (link < block.own()) break;
+            double& slip = sides[link - block.own()].slip;
+            slip = std::min(slip, tolerance::kSolverFeasibility / std::max(std::abs(entry), 1.0));
+        }
         if (j < block.own() || a == 0 || !block.roles[j - block.own()].alone) continue;
         const double rest = dot(row.subspan(1), x);
         const double one = (model.row_lower[i] - rest) / a;
@@ -43,8 +48,10 @@ void find_fits(const Block& block, const LinearModel& model, const Vector& x,
         Range& fits = sides[j - block.own()].fits;
         fits.lower = std::max(fits.lower, std::min(a > 0 ? one : other, x[j]));
         fits.upper = std::min(fits.upper, std::max(a > 0 ? other : one, x[j]));
+        // In the row's units: beside a big-M, a hair of the link is a lot.
+        const double hair = tolerance::kWholeBound / std::max(std::abs(a), 1.0);
         if (model.integer[j] != 0)
-            fits = {std::ceil(fits.lower - 1e-9), std::floor(fits.upper + 1e-9)};
+            fits = {std::ceil(fits.lower - hair), std::floor(fits.upper + hair)};
     }
 }
 
@@ -199,7 +206,7 @@ void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache)
     const int record = cache != nullptr ? cache->find(point_) : -1;
     if (record >= 0) {
         const BoxCache::Optimum& known = cache->optimum(record);
-        if (known.value <= known.bound + 1e-9 * std::abs(known.bound)) {
+        if (known.value <= known.bound + (10 * tolerance::kClosedGap * std::abs(known.bound))) {
             answer_.lower = known.bound;
             answer_.upper = known.value;
             answer_.solution = known.solution;
@@ -213,7 +220,7 @@ void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache)
         batch_->tuning.applied_to(limits_for(batch_->effort, workspace_.is_small(model())));
     if (std::isfinite(goal)) {
         limits.goal = goal;
-        limits.cutoff = goal + (1e-7 * std::max(1.0, std::abs(goal)));
+        limits.cutoff = goal + (tolerance::kHighsGap * std::max(1.0, std::abs(goal)));
     }
     const MipAnswer found = mip_.solve(model(), limits, dense_);
     answer_.lower = found.bound;

@@ -4,25 +4,16 @@
 #include <cmath>
 #include <numeric>
 
+#include "program/hull.hpp"
+
 namespace domsip {
 namespace {
 
 // Linear blocks are joined up to this many rows, as each solve has a fixed cost.
 constexpr int kRowsToJoin = 24;
 
-/// An entry of a second-stage row, with the range of its values over the scenarios.
-struct Term {
-    int column;
-    int change;  // or -1
-    double least;
-    double most;
-};
-
-struct Row {
-    std::vector<Term> terms;
-    bool has_lower;
-    bool has_upper;
-};
+using Row = Hull::Row;
+using Term = Hull::Term;
 
 struct Part {
     std::vector<int> rows;     // within the second stage
@@ -31,37 +22,8 @@ struct Part {
 };
 
 std::vector<Row> second_stage_rows(const Program& program) {
-    const LinearModel& core = program.core;
-    const Scenarios& scenarios = program.scenarios;
-    Vector least(scenarios.changes.size(), kInfinity);
-    Vector most(scenarios.changes.size(), -kInfinity);
-    for (int l = 0; l < scenarios.size(); ++l) {
-        for (int r = 0; r < count(least); ++r) {
-            least[r] = std::min(least[r], scenarios[l][r]);
-            most[r] = std::max(most[r], scenarios[l][r]);
-        }
-    }
-    std::vector<Row> rows;
-    for (int i = program.first_rows; i < core.rows(); ++i) {
-        rows.push_back({{}, std::isfinite(core.row_lower[i]), std::isfinite(core.row_upper[i])});
-    }
-    for (int r = 0; r < count(least); ++r) {
-        const auto [slot, i, j] = scenarios.changes[r];
-        if (i < 0) continue;
-        Row& row = rows[i - program.first_rows];
-        if (slot == Slot::kMatrix) row.terms.push_back({j, r, least[r], most[r]});
-        row.has_lower |= slot == Slot::kRowLower || slot == Slot::kRowBoth;
-        row.has_upper |= slot == Slot::kRowUpper || slot == Slot::kRowBoth;
-    }
-    for (int i = 0; i < count(rows); ++i) {
-        auto& terms = rows[i].terms;
-        for (const auto& [j, a] : core.matrix[program.first_rows + i])
-            terms.push_back({j, -1, a, a});
-        // Random entries were listed first, so they are the ones that stay.
-        std::ranges::stable_sort(terms, {}, &Term::column);
-        const auto repeated = std::ranges::unique(terms, {}, &Term::column);
-        terms.erase(repeated.begin(), repeated.end());
-    }
+    std::vector<Row> rows = Hull(program).rows;
+    rows.erase(rows.begin(), rows.begin() + program.first_rows);
     return rows;
 }
 
@@ -135,6 +97,8 @@ std::vector<int> links_of(const std::vector<Row>& rows, const std::vector<int>& 
 void note_roles(const Program& program, const Row& row, const std::vector<int>& local,
                 Block& block) {
     const auto is_link = [&](const Term& term) { return term.column < program.first_columns; };
+    const bool has_lower = row.lower.most > -kInfinity;
+    const bool has_upper = row.upper.least < kInfinity;
     const bool alone = std::ranges::count_if(row.terms, is_link) == 1;
     const bool discrete = std::ranges::all_of(row.terms, [&](const Term& term) {
         return is_link(term) || program.core.integer[term.column] != 0;
@@ -142,8 +106,9 @@ void note_roles(const Program& program, const Row& row, const std::vector<int>& 
     for (const Term& term : row.terms) {
         if (!is_link(term)) continue;
         LinkRole& role = block.roles[local[term.column] - block.own()];
-        role.more_helps &= !(row.has_upper && term.most > 0) && !(row.has_lower && term.least < 0);
-        role.less_helps &= !(row.has_upper && term.least < 0) && !(row.has_lower && term.most > 0);
+        const Spread& entry = term.value;
+        role.more_helps &= !(has_upper && entry.most > 0) && !(has_lower && entry.least < 0);
+        role.less_helps &= !(has_upper && entry.least < 0) && !(has_lower && entry.most > 0);
         role.alone &= alone;
         role.discrete &= discrete;
     }
@@ -171,9 +136,9 @@ Block make_block(const Program& program, const std::vector<Row>& rows, const Par
     SparseVector& entries = block.model.matrix.entries;
     for (const int i : part.rows) {
         for (const Term& term : rows[i].terms) {
-            if (term.change >= 0)
-                block.patches.push_back({Slot::kMatrix, term.change, count(entries)});
-            entries.push_back({local[term.column], term.most});
+            if (term.value.change >= 0)
+                block.patches.push_back({Slot::kMatrix, term.value.change, count(entries)});
+            entries.push_back({local[term.column], term.value.most});
         }
         block.model.close_row(core.row_lower[program.first_rows + i],
                               core.row_upper[program.first_rows + i]);

@@ -9,8 +9,8 @@ int BoxCache::find(std::span<const Range> box) {
     const int records = count(optima_);
     const auto answers = [&](const Side* side) {
         for (const Range& range : box) {
-            if (range.upper > side->solved.upper || range.upper < side->fits.lower - 1e-10 ||
-                range.lower < side->solved.lower || range.lower > side->fits.upper + 1e-10) {
+            if (range.upper > side->solved.upper || range.upper < side->fits.lower - side->slip ||
+                range.lower < side->solved.lower || range.lower > side->fits.upper + side->slip) {
                 return false;
             }
             ++side;

@@ -19,6 +19,7 @@ class BoxCache {
     struct Side {
         Range solved;  // the link's range when the block was solved
         Range fits;    // where the link may lie for the solution to stay feasible
+        double slip = tolerance::kSameValue;  // by how much it may miss that
     };
     struct Optimum {
         double bound;

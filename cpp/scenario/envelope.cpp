@@ -21,7 +21,8 @@ void Envelope::set_up(double reached) {
 }
 
 bool Envelope::turn(std::span<const double> links, double value, double reached, Vector& slope) {
-    if (std::isinf(reached) || ceiling_ - reached <= 1e-8 * std::max(1.0, std::abs(reached)))
+    if (std::isinf(reached) ||
+        ceiling_ - reached <= tolerance::kSolvedGap * std::max(1.0, std::abs(reached)))
         return false;
     if (!lp_) set_up(reached);
     LinearModel& model = lp_->model();

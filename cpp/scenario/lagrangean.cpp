@@ -7,11 +7,11 @@
 namespace domsip {
 
 double outcome_cap(const Target& target, double probability) {
-    const double surely = probability * (1 - 1e-9);
+    const double surely = probability * (1 - (10 * tolerance::kMassRoundOff));
     double cap = threshold(target, target.size() - 1);
     for (int k = 0; k < target.size(); ++k) {
         if (target.order() == 2) {
-            cap = std::min(cap, threshold(target, k) + (target.excess_limit(k) / surely));
+            cap = std::min(cap, threshold(target, k) + (target.granted().excess[k] / surely));
         } else if (surely > target.mass_limit(k)) {
             return threshold(target, k);
         }
@@ -19,8 +19,8 @@ double outcome_cap(const Target& target, double probability) {
     return cap;
 }
 
-LagrangeanSolver::LagrangeanSolver(const Program& program, Mip& mip)
-    : program_(program), mip_(mip), direct_(program), column_of_(program.first_columns, -1) {
+WholeScenario::WholeScenario(const Program& program)
+    : program_(program), column_of_(program.first_columns, -1) {
     Decomposition whole(program, false);
     block_ = std::move(whole.blocks.front());
     for (int k = 0; k < count(block_.links); ++k) {
@@ -29,7 +29,8 @@ LagrangeanSolver::LagrangeanSolver(const Program& program, Mip& mip)
     const LinearModel& core = program.core;
     for (int j = 0; j < program.first_columns; ++j) {
         if (column_of_[j] < 0)
-            column_of_[j] = block_.model.add_column(0, 0, 0, core.integer[j] != 0);
+            column_of_[j] = block_.model.add_column(0, core.box.lower[j], core.box.upper[j],
+                                                    core.integer[j] != 0);
     }
     for (int i = 0; i < program.first_rows; ++i) {
         for (const auto& [j, a] : core.matrix[i]) {
@@ -38,6 +39,17 @@ LagrangeanSolver::LagrangeanSolver(const Program& program, Mip& mip)
         block_.model.close_row(core.row_lower[i], core.row_upper[i]);
     }
 }
+
+void WholeScenario::load(int scenario, const DirectCost& direct, LinearModel& model) const {
+    model = block_.model;
+    block_.load(program_.scenarios[scenario], model);
+    Vector cost(program_.first_columns);
+    direct.add_slope(scenario, 1, cost);
+    for (int j = 0; j < program_.first_columns; ++j) model.cost[column_of_[j]] = cost[j];
+}
+
+LagrangeanSolver::LagrangeanSolver(const Program& program, Mip& mip)
+    : program_(program), mip_(mip), direct_(program), whole_(program) {}
 
 void LagrangeanSolver::answer(const Batch& batch, int at, Reply& reply) {
     load(batch, at);
@@ -50,28 +62,25 @@ void LagrangeanSolver::answer(const Batch& batch, int at, Reply& reply) {
     reply.upper[at] = found.value + constant;
     if (!std::isfinite(found.value)) return;
     const std::span<double> row = reply.row(at);
-    for (int j = 0; j < program_.first_columns; ++j) row[j] = found.solution[column_of_[j]] + 0.0;
+    for (int j = 0; j < program_.first_columns; ++j)
+        row[j] = found.solution[whole_.column_of(j)] + 0.0;
     row.back() = outcome_of(found.solution, scenario);
 }
 
 void LagrangeanSolver::load(const Batch& batch, int at) {
     const int scenario = batch.scenarios[at];
     const Prices& prices = batch.prices;
-    model_ = block_.model;
-    block_.load(program_.scenarios[scenario], model_);
-    Vector direct(program_.first_columns);
-    direct_.add_slope(scenario, 1, direct);
-    for (int j = 0; j < program_.first_columns; ++j) model_.cost[column_of_[j]] = direct[j];
+    whole_.load(scenario, direct_, model_);
     outcome_row_ = nonzeros(model_.cost);
 
     for (double& cost : model_.cost) cost *= prices.outcome;
     for (int j = 0; j < program_.first_columns; ++j) {
-        const int column = column_of_[j];
+        const int column = whole_.column_of(j);
         model_.cost[column] += prices.first_stage[j];
         model_.box.lower[column] = batch.box.lower[j];
         model_.box.upper[column] = batch.box.upper[j];
     }
-    for (const auto& [j, price] : prices.copies[at]) model_.cost[column_of_[j]] += price;
+    for (const auto& [j, price] : prices.copies[at]) model_.cost[whole_.column_of(j)] += price;
 
     first_order_.clear();
     std::span<const double> multipliers = prices.excess;
@@ -110,7 +119,10 @@ LagrangeanSolver::Ladder LagrangeanSolver::add_ladder(const Target& target,
         }
         ladder.steps.push_back({column, rung(i + 1)});
     }
-    model_.add_row(row, -kInfinity, ladder.floor - direct_.constant(scenario));
+    const double round_off = std::abs(ladder.floor) > tolerance::kFar
+                                 ? tolerance::kRoundOff * std::abs(ladder.floor)
+                                 : 0;
+    model_.add_row(row, -kInfinity, ladder.floor + round_off - direct_.constant(scenario));
     return ladder;
 }
 

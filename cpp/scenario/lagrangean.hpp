@@ -10,12 +10,26 @@
 namespace domsip {
 
 /// The outcome above which the dual method counts an excess over point k.
-inline double threshold(const Target& target, int k) {
-    return target.points()[k] + target.allowance();
-}
+inline double threshold(const Target& target, int k) { return target.granted().points[k]; }
 
 /// The greatest outcome that a scenario of this probability can have while all dominate.
 double outcome_cap(const Target& target, double probability);
+
+/// A scenario together with its own copy of the first stage, as one model.
+class WholeScenario {
+  public:
+    explicit WholeScenario(const Program& program);
+
+    /// Makes `model` this scenario's, with the outcome, less its constant, as the cost.
+    void load(int scenario, const DirectCost& direct, LinearModel& model) const;
+    /// Where the model holds a first-stage column.
+    [[nodiscard]] int column_of(int first_column) const { return column_of_[first_column]; }
+
+  private:
+    const Program& program_;
+    Block block_;
+    std::vector<int> column_of_;
+};
 
 /// One worker's solver of `Query::kLagrange`: a scenario with its own copy of the first stage.
 class LagrangeanSolver {
@@ -44,8 +58,7 @@ class LagrangeanSolver {
     const Program& program_;
     Mip& mip_;
     DirectCost direct_;
-    Block block_;                 // the whole scenario, first stage included
-    std::vector<int> column_of_;  // where the block holds each first-stage column
+    WholeScenario whole_;
 
     LinearModel model_;
     SparseVector outcome_row_;

@@ -189,7 +189,8 @@ std::vector<int> Acceptance::undecided(const Vector& x, int round) const {
 Vector Acceptance::recourse_goals(const Vector& x) const {
     const Vector least = direct_.outcomes(x, lower_);
     Vector goals = affordable_goals(program_, least, direct_.outcomes(x, upper_));
-    for (int l = 0; l < count(goals); ++l) goals[l] += lower_[l] - least[l] + kOutcomeNoise / 4;
+    for (int l = 0; l < count(goals); ++l)
+        goals[l] += lower_[l] - least[l] + tolerance::kOutcomeNoise / 4;
     return goals;
 }
 
@@ -198,7 +199,8 @@ void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int round) 
     Vector goals;
     if (kRounds.at(round).has_goals) {
         const Vector all = recourse_goals(x);
-        std::erase_if(scenarios, [&](int l) { return upper_[l] <= all[l]; });
+        std::erase_if(scenarios,
+                      [&](int l) { return upper_[l] <= all[l] && upper_[l] < kInfinity; });
         for (const int l : scenarios) goals.push_back(all[l]);
     }
     if (scenarios.empty()) return;
@@ -216,8 +218,8 @@ void Acceptance::narrow(const Vector& x, std::vector<int> scenarios, int round) 
             recourse_[l] = std::move(reply.solutions[at]);
         }
         lower_[l] = std::min(std::max(lower_[l], reply.lower[at]), upper_[l]);
-        const bool tight =
-            upper_[l] - lower_[l] <= 1e-10 * std::abs(upper_[l]) && std::isfinite(upper_[l]);
+        const bool tight = upper_[l] - lower_[l] <= tolerance::kClosedGap * std::abs(upper_[l]) &&
+                           std::isfinite(upper_[l]);
         round_[l] = tight ? kLastRound : round;
     }
 }

@@ -15,8 +15,10 @@ double affordable_margin(const Target& target, const Vector& least, const Vector
         for (int l = 0; l < count(least); ++l) raised[l] = std::min(most[l], least[l] + margin);
         return target.accepts(raised, probability);
     };
-    double high = target.points().back() - std::ranges::min(least);
-    for (int halving = 0; halving < 40 && !affordable(high / 8); halving += 3) high /= 8;
+    const int last_finite = target.size() - (target.is_capped() ? 1 : 2);
+    if (last_finite < 0) return 0;
+    double high = std::max(target.points()[last_finite] - std::ranges::min(least), 0.0);
+    for (int halving = 0; halving < 80 && !affordable(high / 8); halving += 3) high /= 8;
     double low = 0;
     for (int step = 0; step < kBisections; ++step) {
         const double middle = (low + high) / 2;
@@ -38,7 +40,7 @@ Vector affordable_goals(const Program& program, const Vector& least, const Vecto
             // Only the level counts, so each scenario may have all of the one that its rank allows.
             const std::vector<int> levels = target.highest_levels(raised, probability);
             for (int l = 0; l < count(least); ++l) {
-                raised[l] = std::max(raised[l], target.points()[levels[l]] + target.allowance());
+                raised[l] = std::max(raised[l], target.granted().points[levels[l]]);
             }
         }
         for (int l = 0; l < count(least); ++l) goals[l] = std::min(goals[l], raised[l]);

@@ -8,7 +8,7 @@ namespace domsip {
 
 bool is_tight(double lower, double upper) {
     if (std::isinf(upper)) return lower >= upper;
-    return std::abs(upper - lower) <= 1e-6 * std::max(1.0, std::abs(upper));
+    return upper - lower <= tolerance::kExplainedGap * std::max(1.0, std::abs(upper));
 }
 
 bool polish(Search& search) {
@@ -18,8 +18,8 @@ bool polish(Search& search) {
     std::vector<SparseVector> starts;
     for (int l = 0; l < count(best.recourse); ++l) {
         const double cost = best.recourse_cost[l];
-        if (cost == -kInfinity ||
-            cost - best.recourse_bound[l] <= 1e-9 * std::max(1.0, std::abs(cost)))
+        if (cost == -kInfinity || cost - best.recourse_bound[l] <=
+                                      10 * tolerance::kClosedGap * std::max(1.0, std::abs(cost)))
             continue;
         open.push_back(l);
         starts.push_back(best.recourse[l]);

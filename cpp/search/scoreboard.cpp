@@ -6,26 +6,33 @@
 
 namespace domsip {
 
-Scoreboard::Scoreboard(const Program& program, const Settings& settings, Stop& stop)
-    : program_(program), settings_(settings), stop_(stop), objective_(program.objective) {
+Scoreboard::Scoreboard(const Prepared& prepared, const Settings& settings, Stop& stop)
+    : program_(prepared.program), settings_(settings), stop_(stop), objective_(program_.objective) {
     bool whole = objective_.expectation == 0;
-    for (int j = 0; j < program.first_columns; ++j) {
-        whole = whole && (objective_.linear[j] == 0 || program.core.integer[j] != 0);
+    for (int j = 0; j < program_.first_columns; ++j) {
+        whole = whole && (objective_.linear[j] == 0 || program_.core.integer[j] != 0);
     }
     step_ = whole ? common_divisor(objective_.linear) : 0;
-    unit_ = objective_.expectation > 0
-                ? objective_.expectation * typical_magnitude(program.core.cost)
-                : typical_magnitude(objective_.linear);
+    Vector coefficients = objective_.linear;
+    coefficients.push_back(objective_.expectation * prepared.least_cost);
+    coefficients.push_back(objective_.expectation * prepared.typical_cost);
+    least_unit_ = least_magnitude(coefficients);
+    unit_ = typical_magnitude(coefficients);
 }
 
 void Scoreboard::seek_any_decision() {
     objective_ = {Vector(objective_.linear.size()), 0, 0};
     step_ = 0;
-    unit_ = 1;
+    unit_ = least_unit_ = 1;
 }
 
 double Scoreboard::objective_of(std::span<const double> x, std::span<const double> outcomes) const {
-    const double direct = objective_.offset + dot(objective_.linear, x);
+    ExactSum sum;
+    sum += objective_.offset;
+    for (int j = 0; j < count(objective_.linear); ++j) {
+        if (x[j] != 0) sum += objective_.linear[j] * x[j];
+    }
+    const double direct = sum.value();
     if (objective_.expectation == 0) return direct;
     const double mean = dot(program_.scenarios.probability, outcomes);
     return std::isnan(mean) ? kInfinity : direct + (objective_.expectation * mean);
@@ -34,10 +41,15 @@ double Scoreboard::objective_of(std::span<const double> x, std::span<const doubl
 Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) const {
     Decision decision;
     decision.objective = objective_of(x, outcomes);
-    for (int j = 0; j < count(x); ++j) decision.size += std::abs(objective_.linear[j] * x[j]);
+    for (int j = 0; j < count(x); ++j) {
+        // An integer's term is exact, be it the P of a penalty P - P z.
+        const double share =
+            program_.core.integer[j] != 0 ? tolerance::kRoundOff : tolerance::kCancellation;
+        decision.error += share * std::abs(objective_.linear[j] * x[j]);
+    }
     for (int l = 0; l < count(outcomes) && objective_.expectation > 0; ++l) {
-        decision.size +=
-            objective_.expectation * program_.scenarios.probability[l] * std::abs(outcomes[l]);
+        decision.error += tolerance::kDualityGap * objective_.expectation *
+                          program_.scenarios.probability[l] * std::abs(outcomes[l]);
     }
     decision.x = std::move(x);
     return decision;
@@ -76,17 +88,17 @@ double Scoreboard::lift(double bound) const {
 }
 
 double Scoreboard::allowed_gap(double value) const {
-    return std::max(
-        {settings_.absolute_gap, std::max(settings_.gap, 1e-10) * std::abs(value), 1e-10 * unit_});
+    return std::max({settings_.absolute_gap,
+                     std::max(settings_.gap, tolerance::kClosedGap) * std::abs(value),
+                     tolerance::kClosedGap * unit_});
 }
 
 double Scoreboard::cutoff() const {
     if (std::isinf(value())) return value();
     const double needed = value() - allowed_gap(value());
     if (step_ == 0) return needed;
-    const double steps = (needed - objective_.offset) / step_;
-    const double lifts_to_it = std::ceil(steps) - 1 + 1e-4 + (1e-8 * std::abs(steps));
-    return std::min(needed, objective_.offset + (step_ * lifts_to_it));
+    return std::min(needed,
+                    objective_.offset + least_that_lifts_to(needed - objective_.offset, step_));
 }
 
 double Scoreboard::improving_limit() const {
@@ -96,8 +108,8 @@ double Scoreboard::improving_limit() const {
 
 bool Scoreboard::gap_is_round_off() const {
     if (!incumbent_) return false;
-    const double round_off =
-        std::max({1e-6 * std::abs(value()), 1e-6 * unit_, 1e-9 * incumbent_->size});
+    const double round_off = std::max(
+        tolerance::kExplainedGap * std::max(std::abs(value()), least_unit_), incumbent_->error);
     return value() - bound() <= allowed_gap(value()) + round_off;
 }
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "program/program.hpp"
+#include "program/prepare.hpp"
 #include "search/settings.hpp"
 
 namespace domsip {
@@ -20,17 +20,17 @@ struct Decision {
     Vector recourse_bound;  // on the least recourse cost
     std::vector<SparseVector> recourse;
     double objective = kInfinity;
-    double size = 0;  // the sum of the magnitudes of the objective's terms
+    double error = 0;  // what the solvers' tolerances are worth in the objective's terms
 };
 
 /// The best decision, the best bound, and whether they are close enough.
 class Scoreboard {
   public:
-    Scoreboard(const Program& program, const Settings& settings, Stop& stop);
+    Scoreboard(const Prepared& prepared, const Settings& settings, Stop& stop);
 
     /// What is minimised. It is the program's unless `seek_any_decision` was called.
     [[nodiscard]] const Objective& objective() const { return objective_; }
-    /// The typical size of the objective's coefficients.
+    /// The typical size of the objective's coefficients, which no penalty among them inflates.
     [[nodiscard]] double unit() const { return unit_; }
     /// Makes the objective zero, so that the first acceptable decision ends the search.
     void seek_any_decision();
@@ -74,6 +74,7 @@ class Scoreboard {
     Objective objective_;
     double step_ = 0;  // the objective, less its offset, is a multiple of this, if it is not 0
     double unit_ = 1;
+    double least_unit_ = 1;  // of the coefficients
     std::optional<Decision> incumbent_;
     double bound_ = -kInfinity;
     std::vector<std::array<double, 3>> history_;

@@ -15,7 +15,7 @@ Search::Search(const Prepared& problem, const Settings& options, Stop& run_stop,
       workspace(stop, settings.diagnostics),
       pool(program, stop, settings.threads, settings.diagnostics, hooks.transport,
            workspace.effort),
-      board(program, settings, stop),
+      board(prepared, settings, stop),
       acceptance(prepared, direct, pool, board, stop) {
     board.on_improvement = [this] { announce(); };
 }

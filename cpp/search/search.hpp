@@ -63,6 +63,8 @@ class Search {
     Scoreboard board;
     Acceptance acceptance;
     std::vector<std::string> notes;
+    /// Whether that was left open, in which case HiGHS's word on the equivalent is worth nothing.
+    bool may_be_unbounded = false;
 
   private:
     std::string phase_ = "search";

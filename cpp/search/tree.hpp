@@ -74,9 +74,8 @@ class Tree {
         event.fate = event.children.empty() ? "cutoff" : "branched";
         if (board.value() < value_before_) {
             const int scenarios = search_.program.scenarios.size();
-            Vector decision = board.incumbent()->x;
-            decision.resize(search_.prepared.decision_size());
-            event.candidates.push_back({std::move(decision), "accepted", board.value(), scenarios});
+            event.candidates.push_back({search_.prepared.to_user(board.incumbent()->x), "accepted",
+                                        board.value(), scenarios});
             if (event.children.empty()) event.fate = "solved";
         }
         publish();

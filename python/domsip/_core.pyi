@@ -52,15 +52,14 @@ def minimise_by_bundle(
     """The bundle method alone, for its tests. The oracle gives a value, a slope and a ceiling."""
 
 def extensive_form(program: Program) -> dict[str, Any]: ...
-def dominates(outcomes: Floats, probability: Floats, target: Target) -> bool:
-    """The acceptance test, with its tolerance."""
+def dominates(outcomes: Floats, probability: Floats, target: Target, exactly: bool = False) -> bool:
+    """The acceptance test, with its tolerance unless `exactly`."""
 
-def dominance_slack(outcomes: Floats, probability: Floats, target: Target) -> Floats:
+def dominance_slack(
+    outcomes: Floats, probability: Floats, target: Target, tolerances: float = 0.0
+) -> Floats:
     """At each of the target's points, in its order: the benchmark's risk less the outcomes'.
 
-    Risk is P[f > d_k] at order 1, where an outcome within the tolerance of d_k does not count as
-    above it, and E[(f - d_k)+] at order 2.
+    Risk is P[f > d_k] at order 1 and E[(f - d_k)+] at order 2. Each point is first raised by so
+    many of its tolerances.
     """
-
-def outcome_tolerance(target: Target) -> float:
-    """By how much the acceptance test lowers each outcome."""

@@ -33,7 +33,7 @@ def test_keeps_the_users_order_and_its_own_copy():
     [
         ([], None, "empty"),
         ([1, np.nan], None, "NaN"),
-        ([1, np.inf], None, "infinity"),
+        ([-np.inf, np.inf], None, "both infinities"),
         (["a"], None, "real numbers"),
         ([[1, 2], [3, 4]], None, "shape"),
         ([1, 2], [1], "2 values but 1 probabilities"),

@@ -2,8 +2,8 @@
 
     python tests/solver/campaign.py --seeds 0:5000 --methods auto,extensive --cache
 
-Prints one line for each failure, with values in the program's plain units, and then counts.
-Each solve has its own process, so a crash or a hang is one more failure. To look at one program:
+Prints one line for each wrong or unproved answer, in the program's plain units, and then counts.
+Each solve has its own process, so a crash or a hang is one more fault. To look at one program:
 `--seeds 17 --show`.
 """
 
@@ -15,14 +15,23 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 HERE = Path(__file__).resolve().parent
 sys.path[0] = str(HERE.parent)
 
-from solver import generator, oracle  # noqa: E402
+from solver import generator, hostile  # noqa: E402
+
+
+class Trial(NamedTuple):
+    status: str
+    answered_by: str = "none"
+    faults: Sequence[str] = ()
+    state: str = ""
 
 
 def parse_arguments():
@@ -33,6 +42,7 @@ def parse_arguments():
     parser.add_argument("--methods", default="auto,extensive", help="'' only fills the cache")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solve")
     parser.add_argument("--trait", action="append", default=[], help="only programs that have it")
+    parser.add_argument("--hostile", action="store_true", help="disguise them as real data")
     parser.add_argument("--show", action="store_true", help="print programs and solutions")
     parser.add_argument(
         "--cache",
@@ -51,7 +61,7 @@ def parse_seeds(text):
 
 def cache_folder(root):
     """A folder that changes with the code that decides programs and answers."""
-    names = "generator.py", "oracle.py", "transforms.py"
+    names = "generator.py", "hostile.py", "oracle.py", "table.py", "transforms.py"
     digest = hashlib.sha256(b"".join((HERE / name).read_bytes() for name in names))
     root.mkdir(mode=0o700, parents=True, exist_ok=True)
     folder = root / digest.hexdigest()[:12]
@@ -59,12 +69,11 @@ def cache_folder(root):
     return folder
 
 
-def case_and_optimum(seed, folder):
-    path = folder and folder / f"{seed}.pickle"
+def case_and_optimum(seed, disguised, folder):
+    path = folder and folder / f"{seed}{'-hostile' * disguised}.pickle"
     if path and path.exists():
         return pickle.loads(path.read_bytes())
-    case = generator.generate(seed)
-    pair = case, oracle.optimum(case.plain)
+    pair = (hostile if disguised else generator).case_and_optimum(seed)
     if path:
         with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
             pickle.dump(pair, file)
@@ -73,7 +82,6 @@ def case_and_optimum(seed, folder):
 
 
 def trial(case, optimum, method, arguments):
-    """The status, the method that answered, and the faults."""
     from domsip.errors import ModelError
     from solver import checks
 
@@ -81,16 +89,17 @@ def trial(case, optimum, method, arguments):
     try:
         solution, faults = checks.solve_and_check(case, optimum, options)
     except Exception as error:
-        if method == "dual" and isinstance(error, ModelError):
-            return "refused", "none", []
-        return "error", "none", [repr(error)]
+        if method != "auto" and isinstance(error, ModelError):
+            return Trial("refused", state=str(error))
+        return Trial("error", faults=[repr(error)])
     if arguments.show:
         print(options, solution, sep="\n", flush=True)
-    # The dual bound need not close the gap, but the other methods must.
-    if solution.status not in checks.PROVED and method != "dual":
-        value, bound = np.array([solution.objective, solution.bound]) / case.objective_unit
-        faults.append(f"{solution.status} at {bound:.9g}..{value:.9g}, optimum {optimum:.9g}")
-    return str(solution.status), solution.method, faults
+    value, bound = np.array([solution.objective, solution.bound]) / case.objective_unit
+    state = f"{solution.status} at {bound:.9g}..{value:.9g}, optimum {optimum:.9g}"
+    unpolished = solution.status == "optimal" and options.polish and not solution.polished
+    return Trial(
+        "unpolished" if unpolished else str(solution.status), solution.method, faults, state
+    )
 
 
 def isolated_trial(case, optimum, method, arguments):
@@ -102,10 +111,10 @@ def isolated_trial(case, optimum, method, arguments):
     try:
         if reader.poll(2 * arguments.time_limit + 10):
             return reader.recv()
-        return "hang", "none", ["no answer long after the time limit"]
+        return Trial("hang", faults=["no answer long after the time limit"])
     except EOFError:
         child.join()
-        return "crash", "none", [f"crashed with exit code {child.exitcode}"]
+        return Trial("crash", faults=[f"crashed with exit code {child.exitcode}"])
     finally:
         child.kill()
         child.join()
@@ -113,7 +122,7 @@ def isolated_trial(case, optimum, method, arguments):
 
 def show(case, optimum):
     print(f"seed {case.seed}: optimum {optimum}, {sorted(case.traits)}")
-    for name, value in vars(case.plain).items():
+    for name, value in vars(case.disguise.program if case.disguise else case.plain).items():
         print(f"{name}:", f"\n{value.toarray()}" if name == "matrix" else value, flush=True)
 
 
@@ -121,21 +130,24 @@ def label(case):
     stages = sorted(t for t in case.traits if t.endswith("first stage") or t.startswith("orders"))
     recourse = next(kind for kind in generator.RECOURSES if f"{kind} recourse" in case.traits)
     units = f"units {case.cost_unit:g}/{case.objective_unit:g}"
-    return ", ".join([*stages, f"{recourse} recourse", units])
+    return ", ".join(
+        [*stages, f"{recourse} recourse", units, *sorted(case.traits & {*hostile.TRAITS})]
+    )
 
 
 def main():
     arguments = parse_arguments()
-    np.set_printoptions(linewidth=10_000, suppress=True)
+    np.set_printoptions(linewidth=10_000, formatter={"float": "{:.12g}".format})
     methods = [method for method in arguments.methods.split(",") if method]
     if methods:
-        import solver.checks  # noqa: F401  (once, and not in every child)
+        from solver import checks  # once, and not in every child
     folder = arguments.cache and cache_folder(arguments.cache)
     statuses, answered = ({method: Counter() for method in methods} for _ in range(2))
-    failed, slowest, programs = {method: [] for method in methods}, [], 0
+    wrong, unproved = ({method: [] for method in methods} for _ in range(2))
+    slowest, programs = [], 0
 
     for seed in arguments.seeds:
-        case, optimum = case_and_optimum(seed, folder)
+        case, optimum = case_and_optimum(seed, arguments.hostile, folder)
         if not case.traits.issuperset(arguments.trait):
             continue
         programs += 1
@@ -143,20 +155,24 @@ def main():
             show(case, optimum)
         for method in methods:
             start = time.perf_counter()
-            status, answering, faults = isolated_trial(case, optimum, method, arguments)
+            status, answering, faults, state = isolated_trial(case, optimum, method, arguments)
             slowest.append((round(time.perf_counter() - start, 2), seed, method))
             statuses[method][status] += 1
             answered[method][answering] += 1
-            if faults:
-                failed[method].append(seed)
-                print(f"seed {seed} {method}/{answering} [{label(case)}]: {faults[0]}", flush=True)
+            # The dual bound need not close the gap.
+            if faults or (status not in checks.PROVED and method != "dual"):
+                (wrong if faults else unproved)[method].append(seed)
+                what = f"WRONG: {faults[0]}" if faults else state
+                print(f"seed {seed} {method}/{answering} [{label(case)}]: {what}", flush=True)
 
     print(f"{programs} programs")
     for method in methods:
-        print(f"{method}: {len(failed[method])} failed", ",".join(map(str, failed[method])))
+        for name, seeds in {"wrong": wrong[method], "unproved": unproved[method]}.items():
+            print(f"{method}: {len(seeds)} {name}", ",".join(map(str, seeds)))
         print(f"  statuses: {dict(statuses[method])}\n  answered by: {dict(answered[method])}")
     print("slowest (seconds, seed, method):", *sorted(slowest, reverse=True)[:5])
-    return int(any(failed.values()))
+    # A hostile program may stall, but a plain one may not.
+    return int(any(wrong.values()) or (any(unproved.values()) and not arguments.hostile))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Solves a generated case and lists all that is wrong with what the solver said."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def options_for(case, method, **changes):
     settings = {
         "threads": 1 + seed % 2,
         "polish": seed % 3 > 0,
-        "start": case.guess if seed % 7 == 0 else None,
+        "start": case.start if seed % 7 == 0 else None,
         "gap": 0.05 if seed % 11 == 0 else 1e-4,
         "time_limit": 60,
         "diagnostics": Diagnostics(
@@ -74,6 +75,12 @@ def _decision_faults(case, options, solution):
     program, x = case.plain, solution.decision
     if x is None or solution.status == "unbounded":
         return
+    if case.disguise:
+        if case.disguise.pays_penalty(x, solution.recourse[program.scenarios.probability > 0]):
+            yield from _dominance_faults(case, solution)
+            return
+        x = case.disguise.plain_decision(x)
+        solution = replace(solution, recourse=case.disguise.plain_recourse(solution.recourse))
     first = slice(program.first_columns)
     lower, upper = program.column_lower[first], program.column_upper[first]
     if not (
@@ -82,13 +89,13 @@ def _decision_faults(case, options, solution):
     ):
         yield f"decision {x} breaks the first stage"
         return
-    if solution.status == "optimal" and options.polish and not solution.polished:
+    if solution.status == "optimal" and options.polish and not (solution.polished or case.disguise):
         yield "not polished"
 
     outcomes, probability = solution.outcomes / case.cost_unit, program.scenarios.probability
     best = oracle.outcomes_of(program, x[None])[0]
     for scenario, outcome in enumerate(outcomes):
-        if probability[scenario] == 0 and not math.isfinite(outcome):
+        if probability[scenario] == 0 and not math.isfinite(outcome + best[scenario]):
             continue
         place = f"scenario {scenario} at {x}"
         if outcome == -math.inf:
@@ -99,13 +106,19 @@ def _decision_faults(case, options, solution):
         elif fault := _recourse_fault(program, scenario, x, solution.recourse[scenario], outcome):
             yield f"{place}: {fault}"
 
-    for target in program.targets:
-        tolerance = 1e-7 * np.abs(target.values).max() + oracle.EPSILON
-        if not oracle.acceptable(outcomes, probability, [target], tolerance):
-            yield f"outcomes {outcomes} at {x} do not dominate at order {target.order}"
+    yield from _dominance_faults(case, solution)
     value, actual = solution.objective / case.objective_unit, oracle.objective(program, x, outcomes)
     if _exceeds(value, actual) or _exceeds(actual, value):
         yield f"objective {value:.9g}, but decision and outcomes give {actual:.9g}"
+
+
+def _dominance_faults(case, solution):
+    outcomes, probability = solution.outcomes / case.cost_unit, case.plain.scenarios.probability
+    for target in case.plain.targets:
+        size = np.where(target.values == 0, 10, np.abs(target.values))
+        raised = replace(target, values=target.values + 1e-7 * size)
+        if not oracle.acceptable(outcomes, probability, [raised], oracle.EPSILON):
+            yield f"outcomes {outcomes} do not dominate at order {target.order}"
 
 
 def _fits(values, lower, upper, integer):
@@ -117,7 +130,8 @@ def _recourse_fault(program, scenario, x, y, outcome):
     data, z = oracle.realise(program, scenario), np.r_[x, y]
     if not _fits(z, data.lower, data.upper, program.integer):
         return f"recourse {y} breaks a bound or is not whole"
-    if not oracle.within(data.matrix @ z, data.row_lower, data.row_upper, 5 * FEASIBILITY):
+    leeway = 5 * FEASIBILITY + 1e-14 * np.abs(data.matrix) @ np.abs(z)
+    if not oracle.within(data.matrix @ z, data.row_lower, data.row_upper, leeway):
         return f"recourse {y} breaks a row"
     cost = data.cost @ z + data.offset
     if _exceeds(cost, outcome) or _exceeds(outcome, cost):

@@ -60,10 +60,17 @@ class Case:
     cost_unit: float
     objective_unit: float
     guess: np.ndarray  # a first-stage point that may or may not be acceptable
+    disguise: object = None  # see `hostile`
 
     @property
     def program(self):
-        return rescaled(self.plain, self.cost_unit, self.objective_unit)
+        program = self.disguise.program if self.disguise else self.plain
+        return rescaled(program, self.cost_unit, self.objective_unit)
+
+    @property
+    def start(self):
+        """The guess, as a decision of `program`."""
+        return self.disguise.decision_map @ np.r_[self.guess, 1] if self.disguise else self.guess
 
 
 def generate(seed):
@@ -95,6 +102,11 @@ def generate(seed):
     objective_unit = cost_unit if rng.random() < 0.8 else _pick(rng, UNITS)
     guess = candidates[rng.integers(len(candidates))]
     return Case(seed, frozenset(traits), program, cost_unit, objective_unit, guess)
+
+
+def case_and_optimum(seed):
+    case = generate(seed)
+    return case, oracle.optimum(case.plain)
 
 
 def _pick(rng, weights):

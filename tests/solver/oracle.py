@@ -14,6 +14,7 @@ import pyscipopt
 from domsip.program import Slot
 
 FAR = 1e4  # stands in for an infinite bound; no finite optimum of a generated program comes near
+FAR_POINT = 1e6  # a benchmark point that no outcome of a generated program comes near
 EPSILON = 1e-9
 
 
@@ -264,9 +265,12 @@ def _solve_equivalent(program, far):
 
     for target in program.targets:
         worst = target.values[target.probability > 0].max()
+        worst = FAR / 10 if worst >= FAR_POINT else worst
         for outcome in outcomes:
             model.addCons(outcome <= worst)
-        for point in np.unique(target.values[target.values < worst]).tolist():
+        for point in np.unique(
+            target.values[(target.values < worst) & (target.values > -FAR_POINT)]
+        ).tolist():
             above = np.maximum(target.values - point, 0)
             kind, reach = ("B", float(worst) - point) if target.order == 1 else ("C", 1.0)
             excess = [model.addVar(vtype=kind) for _ in outcomes]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from domsip.solve.run import best_recourse, solve_program
-from solver import checks, oracle
+from solver import checks, hostile, oracle
 
 
 @pytest.mark.parametrize("method", ["auto", "extensive"])
@@ -14,6 +14,17 @@ def test_the_answer_is_true(truth, seed, method):
     solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, method))
     assert not faults
     assert solution.status == checks.status_of(optimum)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_answer_is_true_of_hostile_data(seed):
+    case, optimum = hostile.case_and_optimum(seed)
+    solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, "auto"))
+    assert not faults
+    assert solution.status == checks.status_of(optimum)
+    if all(np.isfinite(target.values).all() for target in case.plain.targets):
+        options = checks.options_for(case, "extensive", node_limit=200)
+        assert not checks.solve_and_check(case, optimum, options)[1]
 
 
 @pytest.mark.parametrize(

@@ -25,13 +25,40 @@ def dominates(outcomes, values, order, probability=None, weights=None):
 @units
 @orders
 @pytest.mark.parametrize("shift", [0, -7, -20])
-def test_a_tie_passes_and_the_tolerance_is_relative_to_the_benchmark(unit, order, shift):
+def test_a_tie_passes_and_each_point_has_its_own_tolerance(unit, order, shift):
     values = (np.array([3.1, 1.7, 10.0, 3.1]) + shift) * unit
-    tolerance = 1e-7 * np.abs(values).max()
-    assert _core.outcome_tolerance(Target(values, equal(4), order)) == pytest.approx(tolerance)
+    tolerance = 1e-7 * np.abs(values)
     assert dominates(values[::-1], values, order)
     assert dominates(values + 0.9 * tolerance, values, order)
     assert not dominates(values + 1.1 * tolerance, values, order)
+
+
+@units
+@pytest.mark.parametrize("far", [1e6, 1e12, 1e18, np.inf])
+@pytest.mark.parametrize("point", [60, 0, -60])
+def test_a_far_point_loosens_no_other_at_order_1(unit, point, far):
+    benchmark = np.array([point, far]) * unit
+    for above in (100, min(far, 1e10)):  # be most of the outcomes ever so large
+        outcomes = np.array([point, above, above]) * unit
+        assert dominates(outcomes, benchmark, 1, weights=[1 / 3, 2 / 3])
+        outcomes[0] += (1e-4 if point else 1e-6 * above) * unit
+        assert not dominates(outcomes, benchmark, 1, weights=[1 / 3, 2 / 3])
+
+
+@pytest.mark.parametrize("far", [1e6, 1e12, 1e18])
+def test_a_far_point_loosens_no_other_at_order_2(far):
+    chance = 2 / (far - 60)  # an expected excess of 2 over 60
+    assert dominates([50, 64], [60, far], 2, weights=[1 - chance, chance])
+    assert not dominates([50, 64.001], [60, far], 2, weights=[1 - chance, chance])
+
+
+@units
+@orders
+@pytest.mark.parametrize("zero", [0, 1e-17, -1e-17])
+def test_a_point_at_zero_takes_its_tolerance_from_the_outcomes(unit, order, zero):
+    values = np.array([-30, -20, zero]) * unit
+    assert dominates(np.array([-30, -20, 1e-6]) * unit, values, order)
+    assert not dominates(np.array([-30, -20, 1e-5]) * unit, values, order)
 
 
 @units
@@ -84,7 +111,7 @@ def test_verdict_and_slack_follow_the_definition(unit, order):
         verdicts.append(expected)
 
         ours, theirs = (np.maximum(v - values[:, None], 0) for v in (outcomes, values))
-        slack = _core.dominance_slack(*arguments)
+        slack = _core.dominance_slack(*arguments, tolerances=order == 1)
         if order == 1:
             assert slack == pytest.approx((theirs > 0) @ weights - (ours > 0) @ probability)
         else:

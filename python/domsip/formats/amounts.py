@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from domsip.errors import InputError
-from domsip.formats.numbers import coefficient, to_float
+from domsip.formats.numbers import bound, to_float
 from domsip.formats.text import TextFile, quoted
 
 _CODES = """AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY
@@ -125,7 +125,7 @@ class Notation:
             above, slash, below = word.partition("/")
             word = repr(int(above) / int(below)) if slash and int(below) else word
             word = word.replace(self.mark, ".")
-        value = coefficient(self.file, line, word if to_float(word) is not None else cell)
+        value = bound(self.file, line, word if to_float(word) is not None else cell)
         return value / 100 if percent else value
 
     def attempt(self, found: Amount) -> float | None:

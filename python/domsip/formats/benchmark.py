@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from domsip.formats.limits import INFINITE
 from domsip.formats.probabilities import probabilities, sum_to_one
 from domsip.formats.sheet import read_sheet
 from domsip.formats.sheet_bulk import read_long, read_plain
@@ -21,7 +24,8 @@ class BenchmarkFile:
     notes: tuple[str, ...]
 
 
-def read_benchmark(path: PathLike) -> BenchmarkFile:
+def read_benchmark(path: PathLike, order: int = 2, worse: float = 1) -> BenchmarkFile:
+    """At order 1 the worst value may be infinite. `worse` has the sign of that direction."""
     file = read_text(path)
     notes: list[str] = []
     table, lines = read_plain(file), None
@@ -32,6 +36,10 @@ def read_benchmark(path: PathLike) -> BenchmarkFile:
         return (lines or [line for line, _ in file.lines()])[point]
 
     weights, values = table.T.copy()
+    allowed = (np.sign(values) == np.sign(worse)) & (order == 1)
+    if (wrong := np.flatnonzero(np.isinf(values) & ~allowed)).size:
+        cause = f"this value counts as infinite (from {INFINITE:g} on)"
+        raise file.error(line_of(wrong[0]), f"{cause}, which only the worst may be, at order 1")
     if not sum_to_one(weights):
         if values.min() >= 0 and abs(values.sum() - 1) < 1e-6:
             cause = (
@@ -50,4 +58,5 @@ def _read_sheet(file: TextFile, notes: list[str]) -> tuple[Floats, list[int]]:
     if not sheet.rows:
         cause = "no benchmark: expected lines of a probability and a value"
         raise file.error(file.last_line, cause)
-    return read_points(file, sheet, notes)
+    with np.errstate(invalid="ignore"):  # infinite values have no mean for a row to match
+        return read_points(file, sheet, notes)

@@ -42,7 +42,7 @@ def with_goal(program: Program, goal: Goal, path: PathLike, notes: list[str]) ->
                 path, None, "an order is given, but no benchmark, and these files hold none"
             )
         return program
-    benchmark = read_benchmark(goal.benchmark)
+    benchmark = read_benchmark(goal.benchmark, goal.order or 2, program.outcome_sign)
     notes += benchmark.notes
     values = program.outcome_sign * benchmark.values + 0.0
     program = replace(program, targets=(Target(values, benchmark.probability, goal.order or 2),))

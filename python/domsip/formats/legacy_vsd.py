@@ -100,17 +100,17 @@ class VsdReader(Dialect):
             if self.goal.expected_cost and self.goal.order is None:
                 return ()
             raise specification.error("REFERENCE", "REFERENCE, the benchmark file, is missing")
-        benchmark = read_benchmark(path)
+        order = self.goal.order or specification.dominance or (1 if self.model.integer[-1] else 2)
+        benchmark = read_benchmark(path, order, specification.mrefscale)
         self.notes += benchmark.notes
         values = benchmark.values * specification.mrefscale + specification.scaleref
-        if np.abs(values).max() >= INFINITE:
+        if ((np.abs(values) >= INFINITE) & np.isfinite(benchmark.values)).any():
             raise specification.error("MREFSCALE", "the scaled benchmark is too large")
         if self.goal.benchmark and (specification.mrefscale, specification.scaleref) != (1, 0):
             self.notes.append(
                 f"{path}: MREFSCALE {specification.mrefscale:g} and SCALEREF "
                 f"{specification.scaleref:g} of {specification.path} apply to this benchmark too"
             )
-        order = self.goal.order or specification.dominance or (1 if self.model.integer[-1] else 2)
         target = Target(values, benchmark.probability, order)
         self._compare_with_last_column(target)
         return (target,)
@@ -118,7 +118,7 @@ class VsdReader(Dialect):
     def _compare_with_last_column(self, target: Target) -> None:
         """We solve true dominance; say so where the original would have solved something else."""
         binary, name = bool(self.model.integer[-1]), quoted(self.model.column_names[-1])
-        needed = target.values[target.probability > 0].max() - target.values.min()
+        needed = float(target.values[target.probability > 0].max()) - float(target.values.min())
         if binary != (target.order == 1):
             if self.goal.order is not None:
                 return

@@ -71,6 +71,8 @@ def _only_target(program: Program) -> Target:
         faults.append("a problem without a benchmark")
     if len(program.targets) > 1:
         faults.append(f"several benchmarks (here {len(program.targets)})")
+    if any(np.isinf(target.values).any() for target in program.targets):
+        faults.append("an infinite benchmark value, for which its model would need an infinite M")
     if faults:
         raise ModelError(
             f"ddsip.vSD's files cannot hold {' or '.join(faults)}; "

@@ -11,7 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from domsip.errors import ModelError
 from domsip.model.arrays import SUM_TOLERANCE, as_floats
+from domsip.model.labels import labels_of, meet
 from domsip.program import Floats, Target
+
+_ONLY_WORST = "only its worst value may be infinite, which is inf for costs and -inf for profits"
 
 
 class _HasOutcomes(Protocol):
@@ -24,12 +27,16 @@ class _HasOutcomes(Protocol):
 class Benchmark:
     """Values and their probabilities (equal by default). It never changes: tools return a new one.
 
-    The values are costs, or profits where the problem speaks of profits.
+    The values are costs, or profits where the problem speaks of profits. At order 1 the worst one
+    may be infinite, which lifts the cap on the outcomes.
     """
 
     def __init__(self, values: ArrayLike, probability: ArrayLike | None = None) -> None:
-        self._values = _vector(values, "a benchmark's values")
+        self._values = _vector(values, "a benchmark's values", finite=False)
         weights = _weights(probability, len(self._values), "probabilities")
+        meet([labels_of(values), labels_of(probability)])
+        if np.isin([-np.inf, np.inf], self._values).all():
+            raise ModelError(f"a benchmark cannot hold both infinities: {_ONLY_WORST}")
         if probability is not None and abs(weights.sum() - 1) > SUM_TOLERANCE:
             raise ModelError(f"a benchmark's probabilities must sum to 1, not {weights.sum():.9g}")
         self._probability: Floats = weights / weights.sum()
@@ -40,8 +47,8 @@ class Benchmark:
         """The empirical distribution, sorted and with ties merged. Weights may have any sum."""
         values = _vector(samples, "a benchmark's samples")
         mass = _weights(weights, len(values), "weights")
-        points, group = np.unique(values[mass > 0], return_inverse=True)
-        return cls(points, np.bincount(group, mass[mass > 0]) / mass.sum())
+        meet([labels_of(samples), labels_of(weights)])
+        return cls(*_merged(values, mass))
 
     @classmethod
     def from_outcomes(cls, plan: _HasOutcomes) -> Benchmark:
@@ -71,7 +78,8 @@ class Benchmark:
 
     @property
     def mean(self) -> float:
-        return float(self._values @ self._probability)
+        possible = self._probability > 0
+        return float(self._values[possible] @ self._probability[possible])
 
     @property
     def note(self) -> str:
@@ -84,7 +92,8 @@ class Benchmark:
 
     def scaled(self, factor: float) -> Benchmark:
         """Every value times `factor`."""
-        return Benchmark(self._values * _number(factor, "a factor"), self._probability)
+        with np.errstate(invalid="ignore"):  # zero times infinity is refused by name
+            return Benchmark(self._values * _number(factor, "a factor"), self._probability)
 
     def reduced(
         self,
@@ -104,8 +113,8 @@ class Benchmark:
             raise ModelError(f"points must be a whole number of at least 1, not {points!r}")
         if side not in ("stricter", "looser"):
             raise ModelError(f"side must be 'stricter' or 'looser', not {side!r}")
-        _check_order(order)
-        whole = Benchmark.from_samples(self._values, self._probability)
+        self._check_order(order)
+        whole = Benchmark(*_merged(self._values, self._probability))
         if len(whole) <= points:
             whole._note = "the same distribution as the original"
             return whole
@@ -130,10 +139,24 @@ class Benchmark:
 
         if not isinstance(other, Benchmark):
             raise ModelError(f"dominates takes a Benchmark, not {type(other).__name__}")
-        _check_order(order)
-        sign = -1.0 if profit else 1.0
-        target = Target(sign * other._values, other._probability, int(order))
-        return _core.dominates(sign * self._values, self._probability, target)
+        sign = -1 if profit else 1
+        return _core.dominates(sign * self._values, self._probability, other._target(order, sign))
+
+    def _check_order(self, order: int) -> None:
+        if order not in (1, 2):
+            raise ModelError(f"the order of dominance must be 1 or 2, not {order!r}")
+        if order == 2 and np.isinf(self._values).any():
+            raise ModelError(
+                "at order 2 a benchmark's values must be finite, since an infinite one allows any "
+                "expected excess: use order=1, or a finite worst value"
+            )
+
+    def _target(self, order: int, outcome_sign: int) -> Target:
+        self._check_order(order)
+        values = outcome_sign * self._values + 0.0
+        if (values == -np.inf).any():
+            raise ModelError(f"this benchmark's best value is infinite, but {_ONLY_WORST}")
+        return Target(values, self._probability.copy(), int(order))
 
     def __len__(self) -> int:
         return len(self._values)
@@ -145,6 +168,12 @@ class Benchmark:
         return f"Benchmark({span if len(self) > 1 else f'1 point at {low:.7g}'}{note})"
 
 
+def _merged(values: Floats, mass: Floats) -> tuple[Floats, Floats]:
+    """The distinct values of positive mass, sorted, and their shares of it."""
+    points, group = np.unique(values[mass > 0], return_inverse=True)
+    return points, np.bincount(group, mass[mass > 0]) / mass.sum()
+
+
 def _groups(values: Floats, mass: Floats, count: int) -> NDArray[np.intp]:
     """Where each of `count` runs of the sorted, distinct values starts.
 
@@ -152,13 +181,13 @@ def _groups(values: Floats, mass: Floats, count: int) -> NDArray[np.intp]:
     """
 
     def run(start: int, end: int) -> tuple[bool, float, int, int]:
-        error = mass[start:end].sum() * (values[end - 1] - values[start])
+        error = mass[start:end].sum() * (values[end - 1] - values[start]) if end - start > 1 else 0
         return end - start == 1, -float(error), start, end
 
     runs = [run(0, len(values))]
     while len(runs) < count:
         *_, start, end = heapq.heappop(runs)
-        mean = np.average(values[start:end], weights=mass[start:end])
+        mean = np.average(values[start:end], weights=mass[start:end])  # infinite if an end is
         cut = int(np.clip(np.searchsorted(values, mean), start + 1, end - 1))
         heapq.heappush(runs, run(start, cut))
         heapq.heappush(runs, run(cut, end))
@@ -189,8 +218,8 @@ def _round(values: Floats, mass: Floats, count: int, *, up: bool) -> tuple[Float
     )
 
 
-def _vector(data: ArrayLike, what: str) -> Floats:
-    array = as_floats(data, what, finite=True)
+def _vector(data: ArrayLike, what: str, *, finite: bool = True) -> Floats:
+    array = as_floats(data, what, finite=finite)
     if array.size == 0:
         raise ModelError(f"{what} are empty")
     if array.shape[1:] not in ((), (1,)):
@@ -216,11 +245,6 @@ def _number(value: float, what: str) -> float:
     if array.ndim:
         raise ModelError(f"{what} must be one number, not an array of shape {array.shape}")
     return float(array)
-
-
-def _check_order(order: int) -> None:
-    if order not in (1, 2):
-        raise ModelError(f"the order of dominance must be 1 or 2, not {order!r}")
 
 
 def _read_only(array: Floats) -> Floats:

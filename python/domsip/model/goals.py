@@ -82,6 +82,7 @@ class Dominance:
             )
         if isinstance(order, bool) or np.ndim(order) or order not in (1, 2):
             raise ModelError(f"the order of dominance must be 1 or 2, not {order!r}")
+        benchmark._check_order(order)
         self._benchmark = benchmark
         self._order = int(order)
 
@@ -94,8 +95,7 @@ class Dominance:
         return self._order
 
     def _target(self, outcome_sign: int) -> Target:
-        values = outcome_sign * self._benchmark.values + 0.0
-        return Target(values, self._benchmark.probability.copy(), self._order)
+        return self._benchmark._target(self._order, outcome_sign)
 
     def __repr__(self) -> str:
         return f"Dominance({self._benchmark!r}, order={self._order})"

@@ -111,8 +111,10 @@ def _excess(plan: Plan, index: int, axes: Axes) -> None:
     target = program.targets[index]
     levels = _levels(plan, index)
     at = program.outcome_sign * levels
-    allowed = expected_excess(target.values, target.probability, levels)
-    axes.plot(at, allowed, "--", color=_THEIRS, label="benchmark")
+    capped = np.isfinite(target.values).all()  # or else the benchmark's excess is infinite
+    allowed = expected_excess(target.values, target.probability, levels) if capped else 0 * levels
+    if capped:
+        axes.plot(at, allowed, "--", color=_THEIRS, label="benchmark")
     if plan.outcomes is None:
         _say(axes, "no decision")
     elif (plan._possible()[0] == np.inf).any():

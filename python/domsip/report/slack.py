@@ -8,8 +8,9 @@ import numpy as np
 
 from domsip.program import Bools, Floats, Target
 
-_NUDGE = 10  # tolerances by which outcomes are raised to see which points they press on
-_ROUNDING = 1e-9
+_NUDGE = 10  # tolerances by which the points are lowered to see which the outcomes press on
+_ROUNDING = 1e-9  # in a probability
+_SUM_ROUNDING = 1e-13  # as a share of an expected excess
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,14 +41,14 @@ def measure_slack(costs: Floats, probability: Floats, target: Target, sign: int)
     """Compares costs of positive probability with a target. `sign` turns the points back."""
     from domsip import _core
 
-    tolerance = _core.outcome_tolerance(target)
     satisfied = _core.dominates(costs, probability, target)
     allowed = _allowed(target)
-    slack = _core.dominance_slack(costs, probability, target)
-    violated = (slack < -(_ROUNDING if target.order == 1 else tolerance)) & (not satisfied)
+    tolerated = _core.dominance_slack(costs, probability, target, 1)
+    slack = tolerated if target.order == 1 else _core.dominance_slack(costs, probability, target)
+    rounding = _ROUNDING if target.order == 1 else _SUM_ROUNDING * allowed
+    violated = (tolerated < -rounding) & (not satisfied)
     # The worst point allows no risk, so it never has slack: it binds only if an outcome reaches it.
-    nudge = _NUDGE * tolerance or _ROUNDING  # a benchmark of zero has no tolerance
-    binding = _core.dominance_slack(costs + nudge, probability, target) < 0
+    binding = _core.dominance_slack(costs, probability, target, -_NUDGE) < -rounding
     if target.order == 1:
         binding |= (slack <= _ROUNDING) & (allowed > 0)
     return Slack(
@@ -75,4 +76,4 @@ def _allowed(target: Target) -> Floats:
     """The benchmark's own risk, which is the slack of an outcome that carries none."""
     from domsip import _core
 
-    return _core.dominance_slack(target.values.min(keepdims=True), np.ones(1), target)
+    return _core.dominance_slack(np.array([-np.inf]), np.ones(1), target)

@@ -226,11 +226,10 @@ def _shift_needed(program: Program, outcomes: Floats) -> float:
     for target in program.targets:
         if _core.dominates(outcomes, probability, target):
             continue
-        strict = outcomes + _core.outcome_tolerance(target)
         low, high = 0.0, float(outcomes.max() - target.values.min())
-        for _ in range(60):
+        for _ in range(120):  # a far point makes the first range wide
             middle = (low + high) / 2
-            if _core.dominates(strict - middle, probability, target):
+            if _core.dominates(outcomes - middle, probability, target, exactly=True):
                 high = middle
             else:
                 low = middle

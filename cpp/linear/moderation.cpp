@@ -1,0 +1,102 @@
+#include "linear/moderation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace domsip {
+namespace {
+
+constexpr double kNearOrigin = 16;
+
+double nearest_to_zero(double lower, double upper) { return std::max(lower, std::min(0.0, upper)); }
+
+}  // namespace
+
+double softened(double cost, double lower, double upper, double usual) {
+    const bool penalty =
+        std::abs(cost) > tolerance::kHighsRange * usual && (cost > 0 ? lower >= 0 : upper <= 0);
+    return penalty ? std::copysign(tolerance::kSoftPenalty * usual, cost) : cost;
+}
+
+bool soften_costs(LinearModel& model, double usual) {
+    bool changed = false;
+    for (int j = 0; j < model.columns(); ++j) {
+        const double cost = softened(model.cost[j], model.box.lower[j], model.box.upper[j], usual);
+        changed = changed || cost != model.cost[j];
+        model.cost[j] = cost;
+    }
+    return changed;
+}
+
+double usual_entry(const LinearModel& model, int row) {
+    Vector sizes;
+    for (const auto& [j, a] : model.matrix[row]) {
+        if (a != 0 && !model.box.fixed(j)) sizes.push_back(std::abs(a));
+    }
+    if (sizes.empty()) return 1;
+    const auto quartile = sizes.begin() + ((count(sizes) - 1) / 4);
+    std::ranges::nth_element(sizes, quartile);
+    // Most entries may be big-M's or penalties.
+    const double least = std::max(1.0, std::ranges::min(sizes));
+    return std::clamp(*quartile, least, least * tolerance::kSoftPenalty);
+}
+
+Vector far_origin(const LinearModel& model) {
+    Vector origin(model.columns());
+    for (int j = 0; j < model.columns(); ++j) {
+        const double nearest = nearest_to_zero(model.box.lower[j], model.box.upper[j]);
+        if (model.box.fixed(j) || std::abs(nearest) > kNearOrigin) origin[j] = nearest;
+    }
+    return origin;
+}
+
+void move_origin(LinearModel& model, const Vector& origin) {
+    for (int j = 0; j < model.columns(); ++j) {
+        model.box.lower[j] -= origin[j];
+        model.box.upper[j] -= origin[j];
+    }
+    for (int i = 0; i < model.rows(); ++i) {
+        double size = 0;
+        for (const auto& [j, a] : model.matrix[i]) size += std::abs(a * origin[j]);
+        // Small terms are left exact, so that equations stay equations.
+        const double round_off = size > tolerance::kPricedBound ? tolerance::kRoundOff * size : 0;
+        const double moved = dot(model.matrix[i], origin);
+        model.row_lower[i] = model.row_lower[i] - moved - round_off;
+        model.row_upper[i] = model.row_upper[i] - moved + round_off;
+    }
+}
+
+double attainable_feasibility(const LinearModel& model, double wanted) {
+    const auto reach = [](double lower, double upper) {
+        const auto near = [](double bound) {
+            return std::abs(bound) > tolerance::kFar ? 0 : std::abs(bound);
+        };
+        return std::max(near(lower), near(upper));
+    };
+    double term = 0;
+    for (int i = 0; i < model.rows(); ++i) {
+        term = std::max(term, reach(model.row_lower[i], model.row_upper[i]));
+        for (const auto& [j, a] : model.matrix[i])
+            term = std::max(term, std::abs(a) * reach(model.box.lower[j], model.box.upper[j]));
+    }
+    return std::clamp(4 * tolerance::kRoundOff * term, wanted, tolerance::kHighsDefault);
+}
+
+bool has_moderate_rows(const LinearModel& model) {
+    const Vector origin = far_origin(model);
+    for (int i = 0; i < model.rows(); ++i) {
+        double entry = 0;
+        for (const auto& [j, a] : model.matrix[i]) {
+            if (!model.box.fixed(j)) entry = std::max(entry, std::abs(a));
+        }
+        const double moved = dot(model.matrix[i], origin);
+        const double term = nearest_to_zero(model.row_lower[i] - moved, model.row_upper[i] - moved);
+        if (std::abs(term) > tolerance::kHighsTerm) return false;
+        if (entry > tolerance::kHighsRange &&
+            entry > tolerance::kHighsRange * usual_entry(model, i))
+            return false;
+    }
+    return true;
+}
+
+}  // namespace domsip

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+
+#include "program/linear_model.hpp"
+
+// HiGHS proves wrong bounds on MIPs whose numbers lie too far apart, and we cannot check them.
+// So it gets a relaxation with moderate numbers where there is one, and is not believed otherwise.
+namespace domsip {
+
+/// A coefficient of a cost, made as harmless as it can be without raising the cost of any point:
+/// `usual` is the size of those beside it.
+double softened(double cost, double lower, double upper, double usual);
+
+/// Softens all costs, which relaxes the model. Returns whether any changed.
+bool soften_costs(LinearModel& model, double usual);
+
+/// The lower quartile of the magnitudes of the entries of columns that can move, but at least 1.
+double usual_entry(const LinearModel& model, int row);
+
+/// For each column, the bound at which it lies far from zero, or 0.
+Vector far_origin(const LinearModel& model);
+
+/// Counts the columns from `origin`, and widens the rows by the round-off of that.
+void move_origin(LinearModel& model, const Vector& origin);
+
+/// The tolerance to ask for. Below the round-off of its terms, HiGHS takes points for infeasible.
+double attainable_feasibility(const LinearModel& model, double wanted);
+
+/// Whether no row has an entry far above its usual ones, or a side that asks for a huge term.
+bool has_moderate_rows(const LinearModel& model);
+
+}  // namespace domsip

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "program/prepare.hpp"
+#include "runtime/stop.hpp"
+
+namespace domsip {
+
+/// Scales the costs down if outcomes are much larger than `prepare` could know.
+///
+/// Small costs beside large ones may be the real ones beside penalties, or tie-breakers beside the
+/// real ones. The numbers do not tell which, but the least outcomes of a few scenarios do.
+void fit_scale_to_outcomes(Prepared& prepared, Stop& stop);
+
+}  // namespace domsip

@@ -1,0 +1,53 @@
+#include "program/hull.hpp"
+
+namespace domsip {
+namespace {
+
+std::vector<Spread> spreads_of(const Scenarios& scenarios) {
+    Vector least(scenarios.changes.size(), kInfinity);
+    Vector most(scenarios.changes.size(), -kInfinity);
+    for (int l = 0; l < scenarios.size(); ++l) {
+        const auto values = scenarios[l];
+        for (int r = 0; r < count(least); ++r) {
+            least[r] = std::min(least[r], values[r]);
+            most[r] = std::max(most[r], values[r]);
+        }
+    }
+    std::vector<Spread> spreads;
+    for (int r = 0; r < count(least); ++r) spreads.push_back({least[r], most[r], r});
+    return spreads;
+}
+
+Spread sure(double value) { return {value, value}; }
+
+}  // namespace
+
+Hull::Hull(const Program& program) : cost_offset(sure(program.cost_offset)) {
+    const LinearModel& core = program.core;
+    for (int j = 0; j < core.columns(); ++j)
+        columns.push_back({sure(core.box.lower[j]), sure(core.box.upper[j]), sure(core.cost[j])});
+    for (int i = 0; i < core.rows(); ++i)
+        rows.push_back({{}, sure(core.row_lower[i]), sure(core.row_upper[i])});
+    for (const Spread& spread : spreads_of(program.scenarios)) {
+        const auto [slot, i, j] = program.scenarios.changes[spread.change];
+        if (slot == Slot::kMatrix) rows[i].terms.push_back({j, spread});
+        if (slot == Slot::kCost) columns[j].cost = spread;
+        if (slot == Slot::kCostOffset) cost_offset = spread;
+        if (slot == Slot::kRowLower || slot == Slot::kRowBoth) rows[i].lower = spread;
+        if (slot == Slot::kRowUpper || slot == Slot::kRowBoth) rows[i].upper = spread;
+        if (slot == Slot::kColumnLower) columns[j].lower = spread;
+        if (slot == Slot::kColumnUpper) columns[j].upper = spread;
+    }
+    for (int i = 0; i < core.rows(); ++i) {
+        auto& terms = rows[i].terms;
+        terms.reserve(terms.size() + core.matrix[i].size());
+        for (const auto& [j, a] : core.matrix[i]) terms.push_back({j, sure(a)});
+        // Random entries were listed first, so they are the ones that stay.
+        if (!std::ranges::is_sorted(terms, {}, &Term::column))
+            std::ranges::stable_sort(terms, {}, &Term::column);
+        const auto repeated = std::ranges::unique(terms, {}, &Term::column);
+        terms.erase(repeated.begin(), repeated.end());
+    }
+}
+
+}  // namespace domsip

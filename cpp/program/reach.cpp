@@ -1,0 +1,152 @@
+#include "program/reach.hpp"
+
+#include <array>
+
+namespace domsip {
+namespace {
+
+constexpr int kReachRounds = 12;
+
+double product(double entry, double bound) { return entry == 0 ? 0 : entry * bound; }
+
+// The value from which on entry * value >= amount, for every entry of a positive spread.
+double surely_enough(double amount, const Spread& entry) {
+    return amount / (amount > 0 ? entry.least : entry.most);
+}
+
+}  // namespace
+
+LeastActivity::LeastActivity(std::span<const Hull::Term> terms, double sign, const Box& box)
+    : sign_(sign), box_(box) {
+    for (const Hull::Term& term : terms) {
+        const double least = least_of(term);
+        if (std::isinf(least)) {
+            ++infinite_;
+        } else {
+            finite_ += least;
+            size_ = std::max(size_, std::abs(least));
+        }
+    }
+}
+
+double LeastActivity::least_of(const Hull::Term& term) const {
+    const Spread a = term.value.times(sign_);
+    const double lower = box_.lower[term.column];
+    const double upper = box_.upper[term.column];
+    return std::min({product(a.least, lower), product(a.least, upper), product(a.most, lower),
+                     product(a.most, upper)});
+}
+
+double LeastActivity::value() const {
+    return infinite_ > 0 ? -kInfinity : finite_ - (tolerance::kSumRoundOff * size_);
+}
+
+double LeastActivity::without(const Hull::Term& term) const {
+    const double own = least_of(term);
+    if (infinite_ > (std::isinf(own) ? 1 : 0)) return -kInfinity;
+    return finite_ - (std::isinf(own) ? 0 : own) - (tolerance::kSumRoundOff * size_);
+}
+
+Reach::Reach(const Program& program, const Hull& hull, bool acceptable_only)
+    : program_(program), hull_(hull) {
+    for (int j = 0; j < count(hull.columns); ++j) {
+        const Hull::Column& column = hull.columns[j];
+        box_.lower.push_back(column.lower.least);
+        box_.upper.push_back(column.upper.most);
+        if (column.cost.magnitude() > 0) outcome_.terms.push_back({j, column.cost});
+    }
+    double cap = kInfinity;
+    for (const Target& target : program.targets) {
+        if (acceptable_only) cap = std::min(cap, target.tolerated().points.back());
+    }
+    outcome_.upper.most = cap - hull.cost_offset.least;
+    narrow(program.first_columns);
+}
+
+void Reach::drop_needless_decisions() { narrow(0); }
+
+double Reach::outcome_ceiling() const {
+    const LeastActivity negated(outcome_.terms, -1, box_);
+    const double margin = (negated.size() + hull_.cost_offset.magnitude()) / 16;
+    const double cap = outcome_.upper.most + hull_.cost_offset.least;
+    return std::min(hull_.cost_offset.most - negated.value(), cap) + margin;
+}
+
+void Reach::narrow(int first_by_cost) {
+    changed_ = true;
+    for (int round = 0; changed_ && round < kReachRounds; ++round) {
+        changed_ = false;
+        limit_by_need(first_by_cost);
+        for (const Hull::Row& row : hull_.rows) {
+            propagate(row, 1);
+            propagate(row, -1);
+        }
+        propagate(outcome_, 1);
+    }
+}
+
+// direction * column <= value. A box that would be empty is left alone: the search will find out.
+void Reach::limit(int column, double direction, double value) {
+    double& bound = direction > 0 ? box_.upper[column] : box_.lower[column];
+    const double opposite = direction * (direction > 0 ? box_.lower[column] : box_.upper[column]);
+    const double old = direction * bound;
+    if (!(value < old) || value < opposite || std::isinf(value)) return;
+    changed_ = changed_ || old - value > 0.1 * std::abs(value);
+    bound = direction * value;
+}
+
+// Each column is visited once, so the sum's own term is the one that `without` takes off.
+void Reach::propagate(const Hull::Row& row, double sign) {
+    const double side = row.side(sign).most;
+    if (side == kInfinity) return;
+    const LeastActivity least(row.terms, sign, box_);
+    for (const Hull::Term& term : row.terms) {
+        const Spread entry = term.value.times(sign);
+        if (entry.least <= 0 && entry.most >= 0) continue;
+        const double direction = entry.least > 0 ? 1 : -1;
+        const double room = side + (tolerance::kRoundOff * std::abs(side)) - least.without(term);
+        double most = surely_enough(room, entry.times(direction));
+        if (program_.core.integer[term.column] != 0)
+            most = std::floor(most + tolerance::kProvenWholeBound);
+        limit(term.column, direction, most);
+    }
+}
+
+void Reach::limit_by_need(int first_column) {
+    // For each direction: how far along it the rows can ask a column to go.
+    std::array<Vector, 2> needed;
+    for (const Hull::Column& column : hull_.columns) {
+        needed[0].push_back(column.lower.most);
+        needed[1].push_back(-column.upper.least);
+    }
+    for (const Hull::Row& row : hull_.rows) {
+        for (const double sign : {1.0, -1.0}) {
+            const double side = row.side(sign).least;
+            if (side == kInfinity) continue;
+            const LeastActivity negated(row.terms, -sign, box_);
+            for (const Hull::Term& term : row.terms) {
+                const double missing = -negated.without(term) - side;
+                for (const int down : {0, 1}) {
+                    const Spread help = term.value.times(down != 0 ? sign : -sign);
+                    if (help.most <= 0) continue;
+                    double& need = needed.at(down)[term.column];
+                    need =
+                        help.least > 0 ? std::max(need, surely_enough(missing, help)) : kInfinity;
+                }
+            }
+        }
+    }
+    for (int j = first_column; j < count(hull_.columns); ++j) {
+        const double objective = j < program_.first_columns ? program_.objective.linear[j] : 0;
+        for (const int down : {0, 1}) {
+            const double direction = down != 0 ? -1 : 1;
+            if (hull_.columns[j].cost.times(direction).least < 0 || direction * objective < 0)
+                continue;
+            const double opposite = down != 0 ? -box_.upper[j] : box_.lower[j];
+            const double need = std::max(needed.at(down)[j], opposite);
+            limit(j, direction, program_.core.integer[j] != 0 ? std::ceil(need) : need);
+        }
+    }
+}
+
+}  // namespace domsip

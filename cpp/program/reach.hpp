@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+
+#include "program/hull.hpp"
+
+namespace domsip {
+
+/// The least value of sign * terms over a box, in any scenario. Infinite terms are counted apart.
+class LeastActivity {
+  public:
+    LeastActivity(std::span<const Hull::Term> terms, double sign, const Box& box);
+
+    /// Both are lowered by their round-off.
+    [[nodiscard]] double value() const;
+    [[nodiscard]] double without(const Hull::Term& term) const;
+    /// The largest magnitude of a finite term.
+    [[nodiscard]] double size() const { return size_; }
+
+  private:
+    [[nodiscard]] double least_of(const Hull::Term& term) const;
+
+    double sign_;
+    const Box& box_;
+    double finite_ = 0;
+    int infinite_ = 0;
+    double size_ = 0;
+};
+
+/// How far each column ever needs to go: a box that holds a best recourse of every decision that
+/// has one, in every scenario.
+///
+/// The rows narrow it by propagation. So does the cost: a column that is not wanted for its own
+/// sake need not pass the value at which all the rows that ask for it hold.
+class Reach {
+  public:
+    /// With `acceptable_only`, the box holds only what keeps outcomes under the benchmarks' caps.
+    Reach(const Program& program, const Hull& hull, bool acceptable_only);
+
+    /// Narrows the first stage by its cost too. Any decision is then no worse once moved into it.
+    void drop_needless_decisions();
+
+    [[nodiscard]] const Box& box() const { return box_; }
+    /// Every outcome that counts lies well below this.
+    [[nodiscard]] double outcome_ceiling() const;
+
+  private:
+    void narrow(int first_by_cost);
+    void propagate(const Hull::Row& row, double sign);
+    void limit_by_need(int first_column);
+    void limit(int column, double direction, double value);
+
+    const Program& program_;
+    const Hull& hull_;
+    Hull::Row outcome_;
+    Box box_;
+    bool changed_ = false;
+};
+
+}  // namespace domsip

@@ -1,0 +1,299 @@
+#include "program/units.hpp"
+
+#include <functional>
+#include <limits>
+#include <queue>
+#include <tuple>
+
+namespace domsip {
+namespace {
+
+// Sizes are binary logarithms here.
+constexpr double kNoSize = std::numeric_limits<double>::quiet_NaN();
+// A program whose sizes all lie in this range is left alone. Otherwise all are brought into the
+// next.
+constexpr double kLeastHarmless = -10;
+constexpr double kMostHarmless = 17;
+constexpr double kLeastScaled = -2;
+constexpr double kMostScaled = 4;
+// A row's finest detail may be this much below its size before it matters. The row is then measured
+// by the detail, but by no less than the next, and a detail below the third is dust.
+constexpr double kCoarseDetail = 6;
+constexpr double kFineDetail = 14;
+constexpr double kDustDetail = 34;
+constexpr double kSureDust = 46;  // beyond any big-M that a double can hold beside it
+constexpr int kMedianSweeps = 3;
+// A term this much above its row's resolution magnifies its column's errors. The rows that lie
+// within so many steps of the column are kept more strictly, by no more than the last.
+constexpr double kMagnifying = 10;
+constexpr int kMagnifiedSteps = 4;
+constexpr double kMostStrictness = 22;
+
+/// Rows and continuous columns, joined by their entries. Rows come first.
+class SizeGraph {
+  public:
+    SizeGraph(const Program& program, const Hull& hull)
+        : rows_(count(hull.rows)), nodes_(hull.rows.size() + hull.columns.size()) {
+        const auto is_exact = [&](int j) {
+            const Hull::Column& column = hull.columns[j];
+            return program.core.integer[j] != 0 || column.lower.least == column.upper.most;
+        };
+        SparseRows by_row;
+        for (int i = 0; i < rows_; ++i) {
+            double largest_step = 0;
+            for (const auto& [j, value] : hull.rows[i].terms) {
+                const double entry = value.magnitude();
+                if (entry == 0) continue;
+                if (!is_exact(j)) {
+                    by_row.entries.push_back({j, std::log2(entry)});
+                } else if (program.core.integer[j] != 0) {
+                    note(i, entry);
+                    largest_step = std::max(largest_step, entry);
+                } else {
+                    note(i, entry * hull.columns[j].upper.most);
+                }
+            }
+            by_row.close_row();
+            const Hull::Row& row = hull.rows[i];
+            nodes_[i].converts =
+                row.terms.size() == 2 && row.lower.magnitude() + row.upper.magnitude() == 0;
+            for (const Spread& side : {hull.rows[i].lower, hull.rows[i].upper}) {
+                note(i, side.magnitude());
+                // What a side holds beside a big-M.
+                if (largest_step > 0) note(i, std::remainder(side.magnitude(), largest_step));
+            }
+            if (largest_step == 0 && !std::isnan(nodes_[i].own()))
+                votes_.push_back(nodes_[i].own());
+        }
+        std::ranges::sort(votes_);
+        if (!votes_.empty()) usual_ = votes_[(votes_.size() - 1) / 2];
+        by_row.transpose_into(count(hull.columns), by_column_);
+        by_row_ = std::move(by_row);
+        for (int j = 0; j < count(hull.columns); ++j) {
+            if (is_exact(j)) {
+                nodes_[rows_ + j].size = 0;
+            } else {
+                note_bounds(j, hull.columns[j]);
+            }
+        }
+    }
+
+    /// What the benchmarks say of a column, if its rows and bounds say nothing nearer to its unit.
+    void suggest(int column, double size) { offer(rows_ + column, std::log2(size)); }
+
+    void find_sizes() {
+        for (int v = 0; v < count(nodes_); ++v) offer(v, nodes_[v].own(), nodes_[v].converts);
+        spread();
+        for (int v = count(nodes_) - 1; v >= 0; --v) {
+            offer(v, 0);  // nothing at all is known of this part
+            spread();
+        }
+        // The first size to arrive may be a poor one, and errors add up along paths.
+        for (int sweep = 0; sweep < kMedianSweeps; ++sweep) {
+            for (int v = 0; v < count(nodes_); ++v) move_to_median(v);
+        }
+    }
+
+    [[nodiscard]] double column_size(int column) const { return nodes_[rows_ + column].size; }
+
+    /// A row's size, or less if it has finer details, or columns that have in other rows.
+    [[nodiscard]] Vector row_resolutions() const {
+        Vector finest(by_column_.size());
+        for (int j = 0; j < count(finest); ++j) {
+            finest[j] = column_size(j);
+            for (const auto& [i, entry] : by_column_[j])
+                finest[j] =
+                    std::min(finest[j], std::max(detail_of(i) - entry, floor_of(rows_ + j)));
+        }
+        Vector resolutions(rows_);
+        for (int i = 0; i < rows_; ++i) {
+            double largest = by_row_[i].empty() ? kInfinity : -kInfinity;
+            const double dust = nodes_[i].size - kSureDust;
+            double least = nodes_[i].least > dust ? nodes_[i].least : kInfinity;
+            for (const auto& [j, entry] : by_row_[i]) {
+                largest = std::max(largest, entry + finest[j]);
+                if (entry + column_size(j) > dust) least = std::min(least, entry + column_size(j));
+            }
+            const double detail = std::min(detail_of(i), largest) + kCoarseDetail;
+            resolutions[i] = std::clamp(detail, floor_of(i), nodes_[i].size);
+            // What looks like dust may be all that matters, so it gets no less than the user gave
+            // it.
+            resolutions[i] = std::min(resolutions[i], std::max(0.0, least + kCoarseDetail));
+        }
+        const Vector stricter = strictness(resolutions);
+        for (int i = 0; i < rows_; ++i)
+            resolutions[i] = std::min(resolutions[i], nodes_[i].size - stricter[i]);
+        return resolutions;
+    }
+
+  private:
+    struct Node {
+        double size = kNoSize;
+        // The range of the sizes that its own numbers show.
+        double least = kInfinity;
+        double most = -kInfinity;
+        double limit = kInfinity;  // no column is larger than its range
+        bool converts = false;     // a row a x = b y, which ties two sizes together for sure
+
+        [[nodiscard]] double own() const {
+            return least > most ? kNoSize : std::clamp(0.0, least, most);
+        }
+    };
+
+    void note(int node, double value) {
+        if (value == 0 || !std::isfinite(value)) return;
+        const double size = std::log2(std::abs(value));
+        nodes_[node].least = std::min(nodes_[node].least, size);
+        nodes_[node].most = std::max(nodes_[node].most, size);
+    }
+
+    void note_bounds(int j, const Hull::Column& column) {
+        const double range = column.upper.most - column.lower.least;
+        for (const double value : {range, column.lower.least, column.upper.most})
+            note(rows_ + j, value);
+        if (range > 0) nodes_[rows_ + j].limit = std::log2(range);
+    }
+
+    template <class Visit>
+    void for_neighbours(int node, Visit visit) const {
+        if (node < rows_) {
+            for (const auto& [j, entry] : by_row_[node]) visit(rows_ + j, -entry);
+        } else {
+            for (const auto& [i, entry] : by_column_[node - rows_]) visit(i, entry);
+        }
+    }
+
+    void offer(int node, double size, bool sure = false) {
+        if (std::isnan(size) || !std::isnan(nodes_[node].size)) return;
+        size = std::min(size, nodes_[node].limit);
+        const double expected =
+            std::clamp(size, std::min(usual_, 2 * kLeastScaled), std::max(usual_, 0.0));
+        offers_.emplace(sure ? -1 : std::abs(size - expected), std::abs(size), node, size);
+    }
+
+    void spread() {
+        while (!offers_.empty()) {
+            const int node = std::get<2>(offers_.top());
+            const double size = std::get<3>(offers_.top());
+            offers_.pop();
+            if (!std::isnan(nodes_[node].size)) continue;
+            nodes_[node].size = size;
+            for_neighbours(node, [&](int other, double step) {
+                offer(other, size + step, nodes_[std::min(node, other)].converts);
+            });
+        }
+    }
+
+    void move_to_median(int v) {
+        Node& node = nodes_[v];
+        votes_.clear();
+        bool tied = node.converts;
+        for_neighbours(v, [&](int other, double step) {
+            votes_.push_back(nodes_[other].size - step);
+            tied |= nodes_[other].converts;
+        });
+        if (votes_.empty() || tied) return;
+        if (node.least <= node.most) votes_.push_back(node.own());
+        std::ranges::sort(votes_);
+        const int votes = count(votes_);
+        node.size = std::clamp(node.size, votes_[(votes - 1) / 2], votes_[votes / 2]);
+        node.size = std::min(node.size, node.limit);
+    }
+
+    // A big-M on a continuous copy of a switch turns a hair in the copy's row into a mile.
+    [[nodiscard]] Vector strictness(const Vector& resolutions) const {
+        const auto weight = [&](int i, int j, double entry) {
+            return entry + column_size(j) - nodes_[i].size;
+        };
+        Vector columns(by_column_.size());
+        for (int j = 0; j < count(columns); ++j) {
+            for (const auto& [i, entry] : by_column_[j])
+                columns[j] =
+                    std::max(columns[j], entry + column_size(j) - resolutions[i] - kMagnifying);
+        }
+        Vector rows(rows_);
+        for (int step = 0; step < kMagnifiedSteps && !nonzeros(columns).empty(); ++step) {
+            for (int i = 0; i < rows_; ++i) {
+                for (const auto& [j, entry] : by_row_[i])
+                    rows[i] = std::max(rows[i], columns[j] - std::abs(weight(i, j, entry)));
+                rows[i] = std::min(rows[i], kMostStrictness);
+                for (const auto& [j, entry] : by_row_[i])
+                    columns[j] = std::max(columns[j], rows[i] - std::abs(weight(i, j, entry)));
+            }
+        }
+        return rows;
+    }
+
+    [[nodiscard]] double floor_of(int node) const {
+        return nodes_[node].size - kFineDetail - kCoarseDetail;
+    }
+
+    [[nodiscard]] double detail_of(int row) const {
+        const Node& node = nodes_[row];
+        return node.least < node.size - kDustDetail ? node.size : std::min(node.least, node.size);
+    }
+
+    using Offer = std::tuple<double, double, int, double>;  // two ranks, to whom, and the size
+
+    int rows_;
+    double usual_ = 0;  // the median size of the rows that can hold no big-M
+    std::vector<Node> nodes_;
+    SparseRows by_row_;
+    SparseRows by_column_;
+    std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers_;
+    Vector votes_;
+};
+
+}  // namespace
+
+Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
+    SizeGraph graph(program, hull);
+    const double outcome = program.benchmark_size();
+    for (int j = 0; j < count(hull.columns) && outcome > 0; ++j) {
+        const double cost = hull.columns[j].cost.magnitude();
+        if (cost > 0) graph.suggest(j, outcome / cost);
+    }
+    graph.find_sizes();
+    Units units{graph.row_resolutions(), Vector(hull.columns.size())};
+    for (int j = keep_first_stage ? program.first_columns : 0; j < count(hull.columns); ++j)
+        units.columns[j] = graph.column_size(j);
+
+    const auto harmless = [](double size) {
+        return size >= kLeastHarmless && size <= kMostHarmless;
+    };
+    if (std::ranges::all_of(units.rows, harmless) && std::ranges::all_of(units.columns, harmless))
+        return {};
+    for (Vector* sizes : {&units.rows, &units.columns}) {
+        for (double& size : *sizes)
+            size = std::exp2(std::round(size - std::clamp(size, kLeastScaled, kMostScaled)));
+    }
+    return units;
+}
+
+void change_units(Program& program, const Units& units) {
+    LinearModel& core = program.core;
+    for (int j = 0; j < core.columns(); ++j) {
+        core.cost[j] *= units.columns[j];
+        core.box.lower[j] /= units.columns[j];
+        core.box.upper[j] /= units.columns[j];
+        if (j < program.first_columns) program.objective.linear[j] *= units.columns[j];
+    }
+    for (int i = 0; i < core.rows(); ++i) {
+        core.row_lower[i] /= units.rows[i];
+        core.row_upper[i] /= units.rows[i];
+        for (int at = core.matrix.start[i]; at < core.matrix.start[i + 1]; ++at) {
+            Entry& entry = core.matrix.entries[at];
+            entry.value *= units.columns[entry.index] / units.rows[i];
+        }
+    }
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        const auto [slot, i, j] = program.scenarios.changes[r];
+        double factor = j < 0 ? 1 : units.columns[j];
+        if (slot >= Slot::kColumnLower) factor = 1 / factor;
+        if (i >= 0) factor /= units.rows[i];
+        if (factor != 1)
+            program.scenarios.for_values_of(r, [&](double& value) { value *= factor; });
+    }
+}
+
+}  // namespace domsip
