@@ -37,7 +37,8 @@ function(add_highs)
   # Hidden, so that it cannot clash with the copies in highspy and SciPy.
   set(CMAKE_C_VISIBILITY_PRESET hidden)
   set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-  string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+  # Nearly as fast as -O3, and much quicker to compile.
+  string(REPLACE "-O3" "-O2 -ftree-vectorize" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
   add_subdirectory("${source}" "${folder}/build" EXCLUDE_FROM_ALL)
 endfunction()
 add_highs()

@@ -80,18 +80,20 @@ void Certificate::price_rows(const LinearModel& model, double least_entry) {
     bound = 0;
     size = 0;
     for (int i = 0; i < model.rows(); ++i) {
-        double& y = multipliers[i];
+        const double y = multipliers[i];
         if (y == 0) continue;
         const double side = y > 0 ? model.row_lower[i] : model.row_upper[i];
         if (std::isinf(side)) {
-            y = 0;
+            multipliers[i] = 0;
             continue;
         }
         bound += y * side;
         size += std::abs(y * side);
+        const double least_term = std::abs(y) * least_entry;
         for (const auto& [j, a] : model.matrix[i]) {
-            reduced[j] -= y * a;
-            magnitude_[j] += std::abs(y) * std::max(std::abs(a), least_entry);
+            const double term = y * a;
+            reduced[j] -= term;
+            magnitude_[j] += std::abs(term) + least_term;
         }
     }
 }
@@ -100,12 +102,13 @@ void Certificate::price_rows(const LinearModel& model, double least_entry) {
 bool Certificate::price_columns(const LinearModel& model, std::span<const double> x,
                                 double forgiven) {
     unpriced_.clear();
-    for (int j = 0; j < model.columns(); ++j) {
-        if (magnitude_[j] == 0 && reduced[j] == 0) continue;
+    const int columns = model.columns();
+    for (int j = 0; j < columns; ++j) {
         const double d = reduced[j];
+        double at = d >= 0 ? model.box.lower[j] : model.box.upper[j];
+        if (at == 0 && std::abs(d) > tolerance::kCancellation * magnitude_[j]) continue;
         const double terms = magnitude_[j] + std::abs(d);
-        double at = d > 0 ? model.box.lower[j] : model.box.upper[j];
-        if (std::abs(at) > tolerance::kPricedBound && !model.box.fixed(j)) {
+        if (std::abs(at) > tolerance::kLargeTerm && !model.box.fixed(j)) {
             const double near = x.empty() || std::abs(x[j]) > tolerance::kFar ? 0 : x[j];
             if (std::abs(d) <= forgiven * terms) {
                 at = std::max(model.box.lower[j], std::min(near, model.box.upper[j]));
@@ -115,8 +118,9 @@ bool Certificate::price_columns(const LinearModel& model, std::span<const double
             }
         }
         bound += d * at;
-        size += terms *
-                std::abs(std::abs(d) > tolerance::kCancellation * terms || x.empty() ? at : x[j]);
+        // A reduced cost that is all round-off might have had either sign.
+        const bool signless = std::abs(d) <= tolerance::kCancellation * terms && !x.empty();
+        size += terms * std::abs(signless ? x[j] : at);
     }
     bound = std::isnan(bound) ? -kInfinity : bound - (tolerance::kRoundOff * size);
     return unpriced_.empty();

@@ -25,26 +25,6 @@ HighsOptions options_for(int attempt, bool warm) {
     return options;
 }
 
-// HiGHS's tolerances are absolute, which a row of huge entries cannot meet. Such a row is brought
-// half of the way into HiGHS's range, or `wholly`. Returns the divisors.
-Vector level_rows(LinearModel& model, bool wholly) {
-    Vector units(model.rows(), 1);
-    for (int i = 0; i < model.rows(); ++i) {
-        double largest = 0;
-        for (const Entry& a : model.matrix[i]) largest = std::max(largest, std::abs(a.value));
-        if (largest <= tolerance::kHighsRange) continue;
-        const double size =
-            wholly ? largest / tolerance::kHighsRange : std::sqrt(largest / tolerance::kHighsRange);
-        units[i] = std::ldexp(1.0, std::ilogb(size));
-        const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);
-        for (int at = model.matrix.start[i]; at < model.matrix.start[i + 1]; ++at)
-            model.matrix.entries[at].value *= free ? 0 : 1 / units[i];
-        model.row_lower[i] /= units[i];
-        model.row_upper[i] /= units[i];
-    }
-    return units;
-}
-
 }  // namespace
 
 void Lp::load(const Basis& basis) {
@@ -103,7 +83,7 @@ LpStatus Lp::try_without_idle_penalties() {
     const double unit = typical_magnitude(model_.cost);
     for (int j = 0; j < model_.columns(); ++j) {
         const double cheapest = model_.cost[j] > 0 ? whole.lower[j] : whole.upper[j];
-        if (std::abs(model_.cost[j]) > tolerance::kLargeEntry * unit &&
+        if (std::abs(model_.cost[j]) > tolerance::kLarge * unit &&
             std::abs(rough_->primal[j] - cheapest) <= tolerance::kFeasibility) {
             model_.box.lower[j] = model_.box.upper[j] = cheapest;
         }
@@ -177,9 +157,8 @@ LpStatus Lp::prove_optimal(std::span<const double> multipliers, double unit) {
         (std::abs(x) > tolerance::kFeasibility ? size : idle) += std::abs(model_.cost[j] * x);
     }
     const double gap = std::abs(cost - bound()) - (tolerance::kDualityGapFloor * unit);
-    if (gap <=
-            tolerance::kDualityGap * std::min(certificate_.size, tolerance::kLargeEntry * size) &&
-        idle <= tolerance::kDualityGap * tolerance::kLargeEntry * size)
+    if (gap <= tolerance::kDualityGap * std::min(certificate_.size, tolerance::kLarge * size) &&
+        idle <= tolerance::kDualityGap * tolerance::kLarge * size)
         return LpStatus::kOptimal;
     const bool better = !rough_ || bound() > rough_->certificate.bound;
     if (gap <= (tolerance::kDualityGap * certificate_.size) + idle && better)
@@ -200,21 +179,23 @@ LpStatus Lp::settle_for_rough() {
 
 LpStatus Lp::ask_highs() {
     load(basis());
-    for (int attempt = 0; attempt < kHighsAttempts && !workspace_.stop.requested(); ++attempt) {
-        LpStatus status = try_highs(attempt);
+    // Multipliers for softer costs prove as much for the true ones, unless a penalty is paid.
+    const bool may_soften = has_penalties(model_, typical_magnitude(model_.cost));
+    for (int turn = may_soften ? -1 : 0; turn < kHighsAttempts && !workspace_.stop.requested();
+         ++turn) {
+        LpStatus status = try_highs(std::max(turn, 0), turn < 0);
         if (status == LpStatus::kUnknown) status = try_without_idle_penalties();
         if (status != LpStatus::kUnknown) return status;
     }
     return LpStatus::kUnknown;
 }
 
-LpStatus Lp::try_highs(int attempt) {
+LpStatus Lp::try_highs(int attempt, bool soften) {
     const bool warm = attempt == 0 && !basis_.empty();
     HighsJob job{model_, options_for(attempt, warm), warm ? basis_ : Basis{}, {}};
     if (warm) job.basis.resize(model_.columns() + model_.rows(), Place::kBasic);
-    // Multipliers of the softer costs prove as much for the true ones, unless a penalty is paid.
     double unit = typical_magnitude(model_.cost);
-    if (attempt == 0) soften_costs(job.model, unit);
+    if (soften) soften_costs(job.model, unit);
     for (const double cost : job.model.cost)
         unit = std::max(unit, std::abs(cost) * tolerance::kHighsLp);
     for (double& cost : job.model.cost) cost /= unit;

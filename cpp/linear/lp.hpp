@@ -51,7 +51,7 @@ class Lp {
     LpStatus try_without_idle_penalties();
     LpStatus try_simplex(double cutoff);
     LpStatus try_carefully();
-    LpStatus try_highs(int attempt);
+    LpStatus try_highs(int attempt, bool soften);
     LpStatus ask_highs();
     LpStatus prove_optimal(std::span<const double> multipliers, double unit);
     LpStatus settle_for_rough();

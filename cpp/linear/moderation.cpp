@@ -18,14 +18,19 @@ double softened(double cost, double lower, double upper, double usual) {
     return penalty ? std::copysign(tolerance::kSoftPenalty * usual, cost) : cost;
 }
 
-bool soften_costs(LinearModel& model, double usual) {
-    bool changed = false;
+bool has_penalties(const LinearModel& model, double usual) {
     for (int j = 0; j < model.columns(); ++j) {
-        const double cost = softened(model.cost[j], model.box.lower[j], model.box.upper[j], usual);
-        changed = changed || cost != model.cost[j];
-        model.cost[j] = cost;
+        if (softened(model.cost[j], model.box.lower[j], model.box.upper[j], usual) != model.cost[j])
+            return true;
     }
-    return changed;
+    return false;
+}
+
+bool soften_costs(LinearModel& model, double usual) {
+    if (!has_penalties(model, usual)) return false;
+    for (int j = 0; j < model.columns(); ++j)
+        model.cost[j] = softened(model.cost[j], model.box.lower[j], model.box.upper[j], usual);
+    return true;
 }
 
 double usual_entry(const LinearModel& model, int row) {
@@ -39,6 +44,24 @@ double usual_entry(const LinearModel& model, int row) {
     // Most entries may be big-M's or penalties.
     const double least = std::max(1.0, std::ranges::min(sizes));
     return std::clamp(*quartile, least, least * tolerance::kSoftPenalty);
+}
+
+Vector level_rows(LinearModel& model, bool wholly) {
+    Vector units(model.rows(), 1);
+    for (int i = 0; i < model.rows(); ++i) {
+        double largest = 0;
+        for (const Entry& a : model.matrix[i]) largest = std::max(largest, std::abs(a.value));
+        if (largest <= tolerance::kHighsRange) continue;
+        const double size =
+            wholly ? largest / tolerance::kHighsRange : std::sqrt(largest / tolerance::kHighsRange);
+        units[i] = std::ldexp(1.0, std::ilogb(size));
+        const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);
+        for (int at = model.matrix.start[i]; at < model.matrix.start[i + 1]; ++at)
+            model.matrix.entries[at].value *= free ? 0 : 1 / units[i];
+        model.row_lower[i] /= units[i];
+        model.row_upper[i] /= units[i];
+    }
+    return units;
 }
 
 Vector far_origin(const LinearModel& model) {
@@ -59,7 +82,7 @@ void move_origin(LinearModel& model, const Vector& origin) {
         double size = 0;
         for (const auto& [j, a] : model.matrix[i]) size += std::abs(a * origin[j]);
         // Small terms are left exact, so that equations stay equations.
-        const double round_off = size > tolerance::kPricedBound ? tolerance::kRoundOff * size : 0;
+        const double round_off = size > tolerance::kLargeTerm ? tolerance::kRoundOff * size : 0;
         const double moved = dot(model.matrix[i], origin);
         model.row_lower[i] = model.row_lower[i] - moved - round_off;
         model.row_upper[i] = model.row_upper[i] - moved + round_off;

@@ -4,7 +4,7 @@
 
 #include "program/linear_model.hpp"
 
-// HiGHS proves wrong bounds on MIPs whose numbers lie too far apart, and we cannot check them.
+// Where numbers lie too far apart, HiGHS fails on LPs and proves bounds on MIPs that are wrong.
 // So it gets a relaxation with moderate numbers where there is one, and is not believed otherwise.
 namespace domsip {
 
@@ -12,11 +12,17 @@ namespace domsip {
 /// `usual` is the size of those beside it.
 double softened(double cost, double lower, double upper, double usual);
 
+bool has_penalties(const LinearModel& model, double usual);
+
 /// Softens all costs, which relaxes the model. Returns whether any changed.
 bool soften_costs(LinearModel& model, double usual);
 
 /// The lower quartile of the magnitudes of the entries of columns that can move, but at least 1.
 double usual_entry(const LinearModel& model, int row);
+
+/// HiGHS's tolerances are absolute, which a row of huge entries cannot meet. Such a row is brought
+/// half of the way into HiGHS's range, or `wholly`. Returns the divisors.
+Vector level_rows(LinearModel& model, bool wholly);
 
 /// For each column, the bound at which it lies far from zero, or 0.
 Vector far_origin(const LinearModel& model);

@@ -78,7 +78,7 @@ bool propagate_side(const LinearModel& model, std::span<const Entry> row, double
         if (least.infinite == 1 && !std::isinf(own)) continue;
         // Small terms are left exact: their round-off is far below every tolerance.
         const double round_off =
-            least.size > tolerance::kLargeEntry ? tolerance::kRoundOff * least.size : 0;
+            least.size > tolerance::kLarge ? tolerance::kRoundOff * least.size : 0;
         const double limit = (room + round_off + (std::isinf(own) ? 0 : own)) / std::abs(a);
         const double slip = leeway / std::abs(a);
         changed |= tighten(box, j, model.integer[j] != 0, a > 0 ? 1 : -1, limit, slip);
@@ -91,7 +91,7 @@ void tighten_coefficients(const LinearModel& model, std::span<Entry> row, double
                           double& side) {
     const Least negated(row, -sign, model.box);
     double excess = -negated.value() - (sign * side);
-    if (negated.size > tolerance::kLargeEntry) excess += tolerance::kRoundOff * negated.size;
+    if (negated.size > tolerance::kLarge) excess += tolerance::kRoundOff * negated.size;
     if (!(excess > 10 * tolerance::kSliver) || std::isinf(excess)) return;
     for (auto& [j, entry] : row) {
         if (model.integer[j] == 0 || std::abs(entry) <= excess + tolerance::kSliver) continue;
@@ -230,8 +230,7 @@ void Presolve::add_row(const LinearModel& model, int row, LinearModel& reduced) 
         if (place_[j] < 0 && box_.lower[j] != 0) {
             const double term = a * box_.lower[j];
             fixed += -term;
-            if (std::abs(term) > tolerance::kPricedBound &&
-                !(is_whole(a) && is_whole(box_.lower[j])))
+            if (std::abs(term) > tolerance::kLargeTerm && !(is_whole(a) && is_whole(box_.lower[j])))
                 inexact = std::max(inexact, std::abs(term));
         }
         if (place_[j] >= 0 && a != 0) entries.push_back({place_[j], a});

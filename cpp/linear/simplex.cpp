@@ -69,12 +69,12 @@ void Simplex::measure_new_rows() {
         leeway_.push_back(
             std::max(tolerance_ * std::min(size, 1.0), careful_ ? 0 : tolerance::kRoundOff * size));
         double movable = 0;
-        has_large_entries_ |= largest > tolerance::kLargeEntry;
-        if (careful_ || largest > tolerance::kLargeEntry) {
+        has_large_entries_ |= largest > tolerance::kLarge;
+        if (careful_ || largest > tolerance::kLarge) {
             for (const auto& [j, a] : model_.matrix[i]) {
                 if (!model_.box.fixed(j)) movable = std::max(movable, std::abs(a) * unit_[j]);
                 const double strict = tolerance_ / std::abs(a);
-                if (std::abs(a) > tolerance::kLargeEntry) leeway_[j] = std::min(leeway_[j], strict);
+                if (std::abs(a) > tolerance::kLarge) leeway_[j] = std::min(leeway_[j], strict);
             }
         }
         unit_.push_back(careful_ && movable > 0 ? movable : size);
@@ -169,10 +169,17 @@ bool Simplex::place_nonbasics() {
     bool dual_feasible = true;
     far_ = false;
     free_.clear();
-    for (int v = 0; v < count(place_); ++v) {
+    const int variables = count(place_);
+    for (int v = 0; v < variables; ++v) {
         freedom_[v] = 0;
         if (place_[v] == Place::kBasic) continue;
         const double d = reduced_[v] * unit_[v];
+        // Nearly all of them stay at a near lower bound.
+        if (place_[v] == Place::kLower && d >= -noise && std::abs(lower_[v]) <= tolerance::kFar) {
+            freedom_[v] = lower_[v] < upper_[v] ? unit_[v] : 0;
+            value_[v] = lower_[v];
+            continue;
+        }
         const bool indifferent = std::abs(d) <= noise;
         const auto lacks = [&](bool upper) {
             const double bound = upper ? upper_[v] : lower_[v];
@@ -352,7 +359,8 @@ void Simplex::collect_candidates(int leaving, double sign) {
         (careful_ ? tolerance::kLeastPivot : tolerance::kPivot) * unit_[leaving];
     // No branch in this loop: which entries qualify is as good as random.
     int found = 0;
-    for (int v = 0; v < count(place_); ++v) {
+    const int variables = count(place_);
+    for (int v = 0; v < variables; ++v) {
         eligible_[found] = v;
         found += sign * pivot_row_[v] * freedom_[v] > threshold ? 1 : 0;
     }

@@ -25,6 +25,7 @@ constexpr int kSofteningTries = 2;
 // Our own search holds every node that it has made.
 constexpr std::int64_t kOwnNodesAlone = 2'000'000;
 constexpr std::int64_t kOwnNodesToConfirm = 2000;
+constexpr std::int64_t kAllTheWork = std::int64_t{1} << 56;
 
 class Extensive {
   public:
@@ -66,6 +67,8 @@ class Extensive {
             if (paid <= tolerance::kSoftPenalty * usual) break;
             usual = paid;
         }
+        // On a large model our own search is slow, and takes no turns: the rival goes first.
+        if (rival_ && !workspace_.is_small(form_.model) && !rival_(kAllTheWork, -kInfinity)) return;
         const std::int64_t nodes = rival_ ? kOwnNodesToConfirm : kOwnNodesAlone;
         board.raise_bound(own_bound(std::min(nodes, search_.settings.node_limit - board.nodes)));
         if (is_settled() || rival_) return;

@@ -53,7 +53,7 @@ void add_target(const Target& target, const Limits& limits, const SparseVector& 
         const double point = limits.points[k];
         double reach = limits.points.back() - point;
         // From a far point, a rounded difference could fall short of the top.
-        if (std::abs(point) > tolerance::kLargeEntry * std::abs(limits.points.back()))
+        if (std::abs(point) > tolerance::kLarge * std::abs(limits.points.back()))
             reach *= 1 + tolerance::kRoundOff;
         SparseVector risk;
         for (const auto& [outcome, probability] : outcomes) {

@@ -33,7 +33,7 @@ bool is_binary(const Pattern& pattern, const LinearModel& core) {
 bool is_lopsided(const Pattern& pattern) {
     const auto [least, most] =
         std::ranges::minmax(pattern, {}, [](const auto& term) { return std::abs(term.second); });
-    return std::abs(most.second) > tolerance::kLargeEntry * std::abs(least.second);
+    return std::abs(most.second) > tolerance::kLarge * std::abs(least.second);
 }
 
 // Divides by what makes multiples of one row equal, and keeps whole coefficients whole.

@@ -24,6 +24,11 @@ inline constexpr double kSolveRoundOff = 1e-12;
 inline constexpr double kInfiniteBound = 1e20;
 /// A bound beyond this is the user's word for "none". Sums with it would lose their small terms.
 inline constexpr double kFar = 1e8;
+/// From here on, the round-off of a term or bound is no longer far below what rows may be missed
+/// by.
+inline constexpr double kLargeTerm = 1e6;
+/// A number this many times another magnifies that one's errors enough to need special care.
+inline constexpr double kLarge = 1e4;
 /// Magnitudes this many times the least of their kind are outliers, which set no unit.
 inline constexpr double kOutlier = 0x1p20;
 /// A magnitude is dust, and sets no unit either, if it is below this share of the largest...
@@ -96,8 +101,6 @@ inline constexpr double kSliver = 1e-6;
 inline constexpr double kReducedCost = 1e-9;
 /// The same in a proof of infeasibility, which has no objective to be checked against.
 inline constexpr double kRayReducedCost = 1e-11;
-/// From here on, round-off in a reduced cost times the column's bound would be no small error.
-inline constexpr double kPricedBound = 1e6;
 /// An LP is solved if its bound meets its point's cost within this share of that cost's terms...
 inline constexpr double kDualityGap = 1e-9;
 /// ...and this many units of cost.
@@ -117,8 +120,6 @@ inline constexpr double kHarris = 1e-11;
 inline constexpr double kDualFeasibility = 2e-10;
 /// Cancellation leaves dust where zeros belong, and dust defeats every test for sparsity.
 inline constexpr double kKernelDust = 1e-15;
-/// Beside an entry above this, a column's bounds are kept more strictly, for its row's sake.
-inline constexpr double kLargeEntry = 1e4;
 
 // ---- Cuts.
 
