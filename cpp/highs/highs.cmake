@@ -20,6 +20,12 @@ if(NOT EXISTS "${source}/highs.pc.in")
     message(FATAL_ERROR "${archive} is not the sdist of highspy ${HIGHS_RELEASE}")
   endif()
   file(ARCHIVE_EXTRACT INPUT "${archive}" DESTINATION "${folder}")
+  # RENS and RINS read the solution of an LP that may have failed, and crash.
+  set(heuristics "${source}/highs/mip/HighsPrimalHeuristics.cpp")
+  file(READ "${heuristics}" code)
+  string(REGEX REPLACE "const auto& ([a-z]+) = heurlp.getSolution\\(\\).col_value;"
+         "\\0 if (\\1.empty()) break;" code "${code}")
+  file(WRITE "${heuristics}" "${code}")
   # HiGHS's build asks for these two, which the sdist leaves out.
   file(WRITE "${source}/app/CMakeLists.txt" "")
   file(WRITE "${source}/highs.pc.in" "")

@@ -111,6 +111,13 @@ bool has_moderate_rows(const LinearModel& model) {
         double entry = 0;
         for (const auto& [j, a] : model.matrix[i]) {
             if (!model.box.fixed(j)) entry = std::max(entry, std::abs(a));
+            // Integers cannot be scaled, so a tiny entry may count on a wide range.
+            const double range = model.box.upper[j] - model.box.lower[j];
+            if (model.integer[j] != 0 && std::abs(a) > tolerance::kRoundOff &&
+                std::abs(a) < tolerance::kHighsDropped &&
+                std::abs(a) * range > tolerance::kHighsDefault) {
+                return false;
+            }
         }
         const double moved = dot(model.matrix[i], origin);
         const double term = nearest_to_zero(model.row_lower[i] - moved, model.row_upper[i] - moved);

@@ -33,7 +33,8 @@ void move_origin(LinearModel& model, const Vector& origin);
 /// The tolerance to ask for. Below the round-off of its terms, HiGHS takes points for infeasible.
 double attainable_feasibility(const LinearModel& model, double wanted);
 
-/// Whether no row has an entry far above its usual ones, or a side that asks for a huge term.
+/// Whether no row has an entry far above its usual ones or too small for HiGHS, or a side that asks
+/// for a huge term.
 bool has_moderate_rows(const LinearModel& model);
 
 }  // namespace domsip

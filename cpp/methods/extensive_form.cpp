@@ -51,10 +51,10 @@ void add_target(const Target& target, const Limits& limits, const SparseVector& 
     const double unit = typical_magnitude(weights);
     for (int k = 0; k + 1 < target.size() && !stop.requested(); ++k) {
         const double point = limits.points[k];
-        double reach = limits.points.back() - point;
-        // From a far point, a rounded difference could fall short of the top.
-        if (std::abs(point) > tolerance::kLarge * std::abs(limits.points.back()))
-            reach *= 1 + tolerance::kRoundOff;
+        // From a far point, a rounded difference could fall short.
+        const bool far = std::abs(point) > tolerance::kLarge * std::abs(limits.points.back());
+        const double upwards = far ? 1 + tolerance::kRoundOff : 1;
+        const double reach = upwards * (limits.points.back() - point);
         SparseVector risk;
         for (const auto& [outcome, probability] : outcomes) {
             const int excess = model.add_column(0, 0, first_order ? 1 : kInfinity, first_order);
@@ -63,7 +63,7 @@ void add_target(const Target& target, const Limits& limits, const SparseVector& 
             risk.push_back({excess, probability / unit});
         }
         model.add_row(risk, -kInfinity,
-                      (first_order ? target.mass_limit(k) : limits.excess[k]) / unit);
+                      (first_order ? target.mass_limit(k) : upwards * limits.excess[k]) / unit);
     }
 }
 
@@ -111,8 +111,6 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
     std::vector<Limits> limits;
     for (const Target& target : program.targets) {
         limits.push_back(target.limits(tolerant ? tolerance::kAllowance : 0));
-        for (double& excess : limits.back().excess)
-            excess *= 1 + (tolerant ? tolerance::kCancellation : 0);
         ceiling = std::min(ceiling, limits.back().points.back());
     }
     const Decomposition whole(program, false);

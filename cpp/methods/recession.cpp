@@ -6,9 +6,12 @@
 #include <utility>
 
 #include "methods/branch_and_cut.hpp"
+#include "program/hull.hpp"
 
 namespace domsip {
 namespace {
+
+constexpr int kSingleDirections = 20;
 
 void recede(double& bound) { bound = std::isinf(bound) ? bound : 0; }
 
@@ -96,6 +99,21 @@ Recession check_direction(const Prepared& directions, const Objective& objective
     return falls && (may_rise || ray.rising.empty()) ? ray : unsettled;
 }
 
+// How fast the objective may fall along each column alone. The sign is that of the way.
+SparseVector falling_columns(const Program& directions, const Hull& hull) {
+    const Objective& objective = directions.objective;
+    SparseVector falling;
+    for (int j = 0; j < count(hull.columns); ++j) {
+        const auto& [lower, upper, cost] = hull.columns[j];
+        const double linear = j < directions.first_columns ? objective.linear[j] : 0;
+        const double up = linear + (objective.expectation * cost.least);
+        const double down = linear + (objective.expectation * cost.most);
+        if (upper.most > 0 && up < 0) falling.push_back({j, -up});
+        if (lower.least < 0 && down > 0) falling.push_back({j, -down});
+    }
+    return falling;
+}
+
 Recession search_directions(Search& search, double rising_mass) {
     const Prepared directions =
         prepare(recession_of(search.program, rising_mass), Purpose::kDirections);
@@ -106,7 +124,12 @@ Recession search_directions(Search& search, double rising_mass) {
     const Hooks silent;
     Search inner(directions, settings, search.stop, silent);
     const Scoreboard& board = inner.board;
-    settings.absolute_gap = tolerance::kHighsGap * board.unit();
+    // However slow a descent is beside the other costs, it has no end.
+    const SparseVector falling = falling_columns(directions.program, Hull(directions.program));
+    double slowest = board.unit();
+    for (const Entry& rate : falling)
+        slowest = std::min(slowest, tolerance::kLarge * std::abs(rate.value));
+    settings.absolute_gap = tolerance::kHighsGap * slowest;
     // Standing still is always feasible, and shows recourse that is unbounded by itself.
     if (inner.acceptance.offer(Vector(directions.program.first_columns)) != Verdict::kAccepted)
         return {Recession::Kind::kUnsettled, {}};
@@ -115,13 +138,21 @@ Recession search_directions(Search& search, double rising_mass) {
     search.workspace.effort += inner.workspace.effort;
     if (board.bound() >= -3 * settings.absolute_gap) return {};
 
-    Recession found =
-        check_direction(directions, board.objective(), *board.incumbent(), rising_mass > 0);
-    if (found.kind != Recession::Kind::kRay) {
-        Vector x = board.incumbent()->x;
-        for (double& step : x) step = std::abs(step) <= tolerance::kFeasibility ? 0 : step;
-        if (const auto cleaned = inner.acceptance.examine(x))
-            found = check_direction(directions, board.objective(), *cleaned, rising_mass > 0);
+    const auto check = [&](const std::optional<Decision>& direction) {
+        return direction
+                   ? check_direction(directions, board.objective(), *direction, rising_mass > 0)
+                   : Recession{Recession::Kind::kUnsettled, {}};
+    };
+    // The best direction, then that without its dust, then single columns that the LPs overlooked.
+    std::vector<Vector> others{board.incumbent()->x};
+    for (double& step : others.front()) step = std::abs(step) <= tolerance::kFeasibility ? 0 : step;
+    for (const auto& [j, rate] : falling) {
+        if (j < directions.program.first_columns && count(others) <= kSingleDirections)
+            others.emplace_back(directions.program.first_columns)[j] = std::copysign(1.0, rate);
+    }
+    Recession found = check(board.incumbent());
+    for (const Vector& x : others) {
+        if (found.kind != Recession::Kind::kRay) found = check(inner.acceptance.examine(x));
     }
     // Scenarios that differ only in their sides have become one.
     const std::vector<int> merged = std::exchange(found.rising, {});

@@ -73,10 +73,18 @@ void Separator::emit(const Vector& slope, double violation, int extra_column, bo
     // What cancellation left of a zero would only spoil the master's pivots.
     const double dust = std::clamp(tolerance::kCancellation * steepest, tolerance::kSlopeDust,
                                    tolerance::kLargestSlopeDust);
+    // A small slope is no dust if it is the column's own cost, or that of an integer on a wide
+    // range, which is not scaled.
+    const auto dust_of = [&, &core = program_.core](int j) {
+        const double cost = std::abs(search_.direct.common()[j]);
+        if (cost > 0 && cost <= dust) return cost / 2;
+        const bool wide = core.box.upper[j] - core.box.lower[j] > tolerance::kLargeTerm;
+        return wide && core.integer[j] != 0 ? tolerance::kSlopeDust : dust;
+    };
     // A cut made at a far point, such as a bound of 1e12, is a small difference of large numbers.
     double round_off = tolerance::kSumRoundOff * std::abs(violation);
     for (int j = 0; j < count(slope); ++j) {
-        const bool is_dust = std::abs(slope[j]) <= dust;
+        const bool is_dust = std::abs(slope[j]) <= dust && std::abs(slope[j]) <= dust_of(j);
         if (!is_dust) cut->entries.push_back({j, slope[j]});
         round_off += (is_dust ? 1 : tolerance::kSumRoundOff) * std::abs(slope[j] * (*point_)[j]);
     }

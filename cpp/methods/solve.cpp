@@ -58,14 +58,24 @@ void fill_in(const Prepared& prepared, Reaction weightless, Reaction& reaction) 
     }
 }
 
-// Whether `x` is whole and meets the first stage, within a file's precision.
-bool meets_first_stage(const Program& program, const Vector& x) {
-    constexpr double kPrecision = tolerance::kFilePrecision;
+// An integer that is whole within a file's precision is whole: times a big-M, the rest is a lot.
+Vector with_whole_integers(const Program& program, Vector x) {
     for (int j = 0; j < program.first_columns; ++j) {
-        if (program.core.integer[j] != 0 && std::abs(x[j] - std::round(x[j])) > kPrecision)
-            return false;
+        if (program.core.integer[j] != 0 &&
+            std::abs(x[j] - std::round(x[j])) <= tolerance::kFilePrecision)
+            x[j] = std::round(x[j]);
     }
-    return is_feasible(program.first_stage(), x, {kPrecision, kPrecision});
+    return x;
+}
+
+// Whether `x` is whole and meets the first stage, within a file's precision.
+bool meets_first_stage(const Program& program, Vector x) {
+    x = with_whole_integers(program, std::move(x));
+    for (int j = 0; j < program.first_columns; ++j) {
+        if (program.core.integer[j] != 0 && x[j] != std::round(x[j])) return false;
+    }
+    return is_feasible(program.first_stage(), x,
+                       {tolerance::kFilePrecision, tolerance::kFilePrecision});
 }
 
 void offer_start(Search& search, const Vector& start, bool is_valid) {
@@ -192,12 +202,13 @@ Reaction react(Program program, const Vector& decision, const Settings& settings
     const bool valid = meets_first_stage(program, decision);
     const Prepared prepared = prepare_with_scale(
         std::move(program), valid ? Purpose::kEvaluation : Purpose::kAnyDecision, stop);
-    const Vector x = prepared.from_user(decision);
+    const Vector x = with_whole_integers(prepared.program, prepared.from_user(decision));
     Effort effort;
     Pool pool(prepared.program, stop, settings.threads, settings.diagnostics, nullptr, effort);
     Reply reply = pool.solve(x, pool.all_scenarios(), kFullEffort, {});
     for (int l = 0; l < count(reply.upper); ++l) {
-        if (!is_tight(reply.lower[l], reply.upper[l])) reply.upper[l] = kUnknown;
+        if (!is_tight(reply.lower[l], reply.upper[l], tolerance::kEvaluationGap))
+            reply.upper[l] = kUnknown;
     }
     Reaction reaction = restore(prepared, DirectCost(prepared.program).outcomes(x, reply.upper),
                                 reply.solutions, true);

@@ -154,15 +154,17 @@ double Target::size_at_zero(std::span<const double> outcomes,
     if (sizes.empty()) return 0;
     const auto median = sizes.begin() + ((count(sizes) - 1) / 2);
     std::ranges::nth_element(sizes, median);
-    const double zero = tolerance::kZeroPoint * *median;
-    double result = nearest_ <= zero ? *median : 0;
+    const double usual = std::min(*median, outcome_size_);
+    const double zero = tolerance::kZeroPoint * usual;
+    double result = nearest_ <= zero ? usual : 0;
     for (const double point : points_) {
         if (std::abs(point) > zero) result = std::min(result, std::abs(point));
     }
     return result;
 }
 
-void Target::scale(double factor) {
+void Target::scale(double factor, double outcome_size) {
+    outcome_size_ = outcome_size;
     for (double& point : points_) point *= factor;
     set_limits();
 }

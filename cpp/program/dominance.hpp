@@ -65,8 +65,9 @@ class Target {
     [[nodiscard]] double size_at_zero(std::span<const double> outcomes,
                                       std::span<const double> weights) const;
 
-    /// Multiplies all costs by a power of two, which is exact.
-    void scale(double factor);
+    /// Multiplies all costs by a power of two, which is exact. Ordinary outcomes are then of this
+    /// size, so that larger ones, such as windfalls, no longer count for a point at zero.
+    void scale(double factor, double outcome_size);
     /// For order 1: makes one point at `most` of all that lie above it.
     void lower_to(double most);
 
@@ -78,6 +79,7 @@ class Target {
     Vector points_;
     Vector mass_limit_;
     double nearest_ = kInfinity;  // the least magnitude of a point
+    double outcome_size_ = kInfinity;
     Limits tolerated_;
     Limits granted_;
 };

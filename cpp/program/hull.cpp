@@ -6,19 +6,22 @@ namespace {
 std::vector<Spread> spreads_of(const Scenarios& scenarios) {
     Vector least(scenarios.changes.size(), kInfinity);
     Vector most(scenarios.changes.size(), -kInfinity);
+    Vector finest = least;
     for (int l = 0; l < scenarios.size(); ++l) {
         const auto values = scenarios[l];
         for (int r = 0; r < count(least); ++r) {
             least[r] = std::min(least[r], values[r]);
             most[r] = std::max(most[r], values[r]);
+            finest[r] = std::min(finest[r], values[r] == 0 ? kInfinity : std::abs(values[r]));
         }
     }
     std::vector<Spread> spreads;
-    for (int r = 0; r < count(least); ++r) spreads.push_back({least[r], most[r], r});
+    for (int r = 0; r < count(least); ++r)
+        spreads.push_back({least[r], most[r], r, std::isinf(finest[r]) ? 0 : finest[r]});
     return spreads;
 }
 
-Spread sure(double value) { return {value, value}; }
+Spread sure(double value) { return {value, value, -1, std::abs(value)}; }
 
 }  // namespace
 

@@ -12,11 +12,12 @@ namespace domsip {
 struct Spread {
     double least = 0;
     double most = 0;
-    int change = -1;  // that makes it random, or -1
+    int change = -1;    // that makes it random, or -1
+    double finest = 0;  // the least magnitude that is not zero, if any is
 
     [[nodiscard]] double magnitude() const { return std::max(std::abs(least), std::abs(most)); }
     [[nodiscard]] Spread times(double sign) const {
-        return sign > 0 ? *this : Spread{-most, -least, change};
+        return sign > 0 ? *this : Spread{-most, -least, change, finest};
     }
 };
 

@@ -120,7 +120,7 @@ void Prepared::scale_outcomes(double size) {
         *cost *= factor;
     for (double& cost : program.core.cost) cost *= factor;
     program.objective.expectation /= factor;
-    for (Target& target : program.targets) target.scale(factor);
+    for (Target& target : program.targets) target.scale(factor, kOutcomeSize);
     Scenarios& scenarios = program.scenarios;
     for (int r = 0; r < count(scenarios.changes); ++r) {
         const Slot slot = scenarios.changes[r].slot;

@@ -43,7 +43,7 @@ inline constexpr double kDominance = 1e-7;
 /// The part of that which relaxations grant, so that their limit points pass the test.
 inline constexpr double kAllowance = 63.0 / 64;
 /// A point below this share of the outcomes' size is zero, and takes its tolerance from them.
-inline constexpr double kZeroPoint = 1e-12;
+inline constexpr double kZeroPoint = 1e-15;
 /// Between probabilities at order 1, since files hold 0.333333.
 inline constexpr double kProbability = 1e-6;
 /// The round-off in a sum of many probabilities, as a share of it.
@@ -144,6 +144,9 @@ inline constexpr double kSolvedGap = 1e-8;
 inline constexpr double kHighsGap = 1e-7;
 /// What all tolerances together explain, once there is nothing left to branch on.
 inline constexpr double kExplainedGap = 1e-6;
+/// An evaluation reports a cost that is proven this closely. A paid penalty or a time stamp blurs
+/// the bound by more than the above.
+inline constexpr double kEvaluationGap = 1e-4;
 
 // ---- HiGHS.
 
@@ -165,7 +168,7 @@ inline constexpr double kHighsAlwaysDropped = 1e-12;
 inline constexpr double kHighsRange = 2e6;
 /// Nor if a row must hold a term above this: its round-off would pass HiGHS's tolerance.
 inline constexpr double kHighsTerm = 1e8;
-/// It gets no MIP with an entry above this: its heuristics have crashed on one of 1e15.
+/// It gets no MIP with an entry above this: its LPs fail on them, and it can prove nothing.
 inline constexpr double kHighsLargest = 1e12;
 /// A cost beyond `kHighsRange` is lowered to this many times the usual ones, which relaxes the
 /// model.

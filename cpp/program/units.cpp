@@ -29,6 +29,21 @@ constexpr double kMagnifying = 10;
 constexpr int kMagnifiedSteps = 4;
 constexpr double kMostStrictness = 22;
 
+// The small end of a random number, whose large end may only say "no limit in this scenario". A few
+// values that fall near zero by chance do not count.
+double small_end(const Spread& spread, const Scenarios& scenarios) {
+    if (spread.change < 0 || spread.finest >= std::exp2(kLeastScaled) || spread.finest == 0)
+        return spread.finest;
+    Vector sizes;
+    for (int l = 0; l < scenarios.size(); ++l) {
+        if (scenarios[l][spread.change] != 0)
+            sizes.push_back(std::abs(scenarios[l][spread.change]));
+    }
+    const auto quartile = sizes.begin() + ((count(sizes) - 1) / 4);
+    std::ranges::nth_element(sizes, quartile);
+    return std::min(*quartile, std::exp2(kLeastScaled));
+}
+
 /// Rows and continuous columns, joined by their entries. Rows come first.
 class SizeGraph {
   public:
@@ -38,42 +53,51 @@ class SizeGraph {
             const Hull::Column& column = hull.columns[j];
             return program.core.integer[j] != 0 || column.lower.least == column.upper.most;
         };
-        SparseRows by_row;
+        const auto small = [&](const Spread& spread) {
+            return small_end(spread, program.scenarios);
+        };
+        SparseRows largest;
         for (int i = 0; i < rows_; ++i) {
+            const Hull::Row& row = hull.rows[i];
             double largest_step = 0;
-            for (const auto& [j, value] : hull.rows[i].terms) {
+            for (const auto& [j, value] : row.terms) {
                 const double entry = value.magnitude();
                 if (entry == 0) continue;
                 if (!is_exact(j)) {
-                    by_row.entries.push_back({j, std::log2(entry)});
-                } else if (program.core.integer[j] != 0) {
-                    note(i, entry);
-                    largest_step = std::max(largest_step, entry);
-                } else {
-                    note(i, entry * hull.columns[j].upper.most);
+                    by_row_.entries.push_back({j, std::log2(std::clamp(1.0, small(value), entry))});
+                    largest.entries.push_back({j, std::log2(entry)});
+                    continue;
                 }
+                const bool integer = program.core.integer[j] != 0;
+                for (const double size : {small(value), entry})
+                    note(i, size * (integer ? 1 : hull.columns[j].upper.most));
+                if (integer) largest_step = std::max(largest_step, entry);
             }
-            by_row.close_row();
-            const Hull::Row& row = hull.rows[i];
+            by_row_.close_row();
+            largest.close_row();
             nodes_[i].converts =
                 row.terms.size() == 2 && row.lower.magnitude() + row.upper.magnitude() == 0;
-            for (const Spread& side : {hull.rows[i].lower, hull.rows[i].upper}) {
-                note(i, side.magnitude());
-                // What a side holds beside a big-M.
-                if (largest_step > 0) note(i, std::remainder(side.magnitude(), largest_step));
+            for (const Spread& side : {row.lower, row.upper}) {
+                for (const double size : {small(side), side.magnitude()}) {
+                    note(i, size);
+                    // What a side holds beside a big-M.
+                    if (largest_step > 0) note(i, std::remainder(size, largest_step));
+                }
             }
             if (largest_step == 0 && !std::isnan(nodes_[i].own()))
                 votes_.push_back(nodes_[i].own());
         }
         std::ranges::sort(votes_);
         if (!votes_.empty()) usual_ = votes_[(votes_.size() - 1) / 2];
-        by_row.transpose_into(count(hull.columns), by_column_);
-        by_row_ = std::move(by_row);
+        by_row_.transpose_into(count(hull.columns), by_column_);
+        largest.transpose_into(count(hull.columns), largest_by_column_);
         for (int j = 0; j < count(hull.columns); ++j) {
             if (is_exact(j)) {
                 nodes_[rows_ + j].size = 0;
             } else {
                 note_bounds(j, hull.columns[j]);
+                note(rows_ + j, small(hull.columns[j].lower));
+                note(rows_ + j, small(hull.columns[j].upper));
             }
         }
     }
@@ -107,13 +131,15 @@ class SizeGraph {
         }
         Vector resolutions(rows_);
         for (int i = 0; i < rows_; ++i) {
-            double largest = by_row_[i].empty() ? kInfinity : -kInfinity;
             const double dust = nodes_[i].size - kSureDust;
             double least = nodes_[i].least > dust ? nodes_[i].least : kInfinity;
+            double largest = -kInfinity;
             for (const auto& [j, entry] : by_row_[i]) {
+                if (entry + column_size(j) <= dust) continue;
                 largest = std::max(largest, entry + finest[j]);
-                if (entry + column_size(j) > dust) least = std::min(least, entry + column_size(j));
+                least = std::min(least, entry + column_size(j));
             }
+            if (largest == -kInfinity) largest = kInfinity;
             const double detail = std::min(detail_of(i), largest) + kCoarseDetail;
             resolutions[i] = std::clamp(detail, floor_of(i), nodes_[i].size);
             // What looks like dust may be all that matters, so it gets no less than the user gave
@@ -207,7 +233,7 @@ class SizeGraph {
         };
         Vector columns(by_column_.size());
         for (int j = 0; j < count(columns); ++j) {
-            for (const auto& [i, entry] : by_column_[j])
+            for (const auto& [i, entry] : largest_by_column_[j])
                 columns[j] =
                     std::max(columns[j], entry + column_size(j) - resolutions[i] - kMagnifying);
         }
@@ -240,6 +266,8 @@ class SizeGraph {
     std::vector<Node> nodes_;
     SparseRows by_row_;
     SparseRows by_column_;
+    SparseRows
+        largest_by_column_;  // of random entries, which otherwise count as near 1 as they get
     std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers_;
     Vector votes_;
 };

@@ -6,9 +6,9 @@
 
 namespace domsip {
 
-bool is_tight(double lower, double upper) {
+bool is_tight(double lower, double upper, double share) {
     if (std::isinf(upper)) return lower >= upper;
-    return upper - lower <= tolerance::kExplainedGap * std::max(1.0, std::abs(upper));
+    return upper - lower <= share * std::max(kOutcomeSize, std::abs(upper));
 }
 
 bool polish(Search& search) {
@@ -32,7 +32,8 @@ bool polish(Search& search) {
             best.recourse_cost[l] = reply.upper[at];
             best.recourse[l] = std::move(reply.solutions[at]);
         }
-        proven = proven && is_tight(reply.lower[at], best.recourse_cost[l]);
+        proven =
+            proven && is_tight(reply.lower[at], best.recourse_cost[l], tolerance::kExplainedGap);
     }
     // No outcome went up, so the decision still dominates.
     best.objective =

@@ -4,8 +4,8 @@
 
 namespace domsip {
 
-/// Whether these bounds on a recourse cost prove it.
-bool is_tight(double lower, double upper);
+/// Whether these bounds on a recourse cost prove it, to this share of it or of a usual outcome.
+bool is_tight(double lower, double upper, double share);
 
 /// Solves each scenario at the incumbent to optimality. Returns whether all were, in the time left.
 bool polish(Search& search);

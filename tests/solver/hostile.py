@@ -22,6 +22,7 @@ TRAITS = {
     "unit chains": 0.3,
     "far point": 0.3,
     "far bounds": 0.12,
+    "idle scenarios": 0.2,
     "large values": 0.1,
     "tiny numbers": 0.1,
     "padding": 0.06,
@@ -62,6 +63,7 @@ def case_and_optimum(seed):
     if "big-M" in traits:
         switches = [_add_switch(rng, table) for _ in range(rng.integers(1, 3))]
         switches = [switch for switch in switches if switch]
+    idle = _leave_idle(rng, table, switches) if "idle scenarios" in traits else None
     plain = table.program()
     # Without a cap, only bounds keep the outcomes where the oracle can see them.
     if not plain.targets or "unbounded first stage" in case.traits:
@@ -79,11 +81,13 @@ def case_and_optimum(seed):
         traits -= {"penalties"}  # a gain without limit would pay for them
     if "large values" in traits:  # rounded sides would break ties by more than penalties forgive
         traits -= {"penalties", "far bounds"}
+    if not idle:
+        traits -= {"idle scenarios"}
     if not switches:
         traits -= {"big-M", "hidden bounds"}
 
     table.source = plain
-    disguise = _Disguiser(rng, table, switches).apply(traits)
+    disguise = _Disguiser(rng, table, switches, idle).apply(traits)
     guess = np.r_[case.guess, np.ones(plain.first_columns - len(case.guess))]
     case = replace(case, traits=case.traits | traits, plain=plain, guess=guess, disguise=disguise)
     return case, optimum
@@ -119,6 +123,22 @@ def _add_switch(rng, table):
     switch = _Switch(row, column, idle_at)
     _widen(table, switch, size)
     return switch
+
+
+def _leave_idle(rng, table, switches):
+    """Moves the side of a row out of reach in some scenarios. Returns the row and which."""
+    rows = set(np.flatnonzero(~table.first_row)) - {switch.row for switch in switches}
+    rows = [i for i in sorted(rows) if _can_be_idle(table, i)]
+    if not rows:
+        return None
+    row, scenarios = rng.choice(rows), rng.random(table.count) < rng.choice([0.2, 0.8])
+    _loosen(table, row, scenarios * max(0, math.ceil(_worst_excess(table, row))))
+    return row, scenarios
+
+
+def _loosen(table, row, amounts):
+    table.row_lower[:, row] -= amounts
+    table.row_upper[:, row] += amounts
 
 
 def _can_be_idle(table, row):
@@ -162,8 +182,8 @@ def _with_far_point(rng, target):
 
 
 class _Disguiser:
-    def __init__(self, rng, table, switches):
-        self.rng, self.table, self.switches = rng, table, switches
+    def __init__(self, rng, table, switches, idle):
+        self.rng, self.table, self.switches, self.idle = rng, table, switches, idle
         self.rows, self.columns = table.matrix.shape[1:]  # of the plain program
         self.shift, self.factor = np.zeros(self.columns), np.ones(self.columns)
         self.penalised, self.copies = [], []  # a copy is a column, its original and their ratio
@@ -175,6 +195,7 @@ class _Disguiser:
             "penalties": self.add_penalties,
             "hidden bounds": self.hide_bounds,
             "big-M": self.enlarge_switches,
+            "idle scenarios": self.lift_limits,
             "large values": self.shift_columns,
             "unit chains": self.add_chains,
             "far bounds": self.add_far_bounds,
@@ -217,6 +238,10 @@ class _Disguiser:
             if not self.table.first_row[switch.row] and self.rng.random() < 0.2:
                 size = size * self.rng.choice([0.25, 0.5, 1], self.table.count)
             _widen(self.table, switch, size)
+
+    def lift_limits(self):
+        row, scenarios = self.idle
+        _loosen(self.table, row, scenarios * self.power(8, 13))
 
     def shift_columns(self):
         """Like times counted from 1970: large values of which only the differences matter."""

@@ -231,10 +231,66 @@ def test_a_tiny_quantity_is_not_rounded_away(method, factor):
 
 
 @methods
-def test_a_slow_descent_is_unbounded(method):
-    x, steep = ds.Variable(nonneg=True), ds.Variable(bounds=[0, 1])
-    first = ds.FirstStage([x, steep], 1e9 * steep - 1e-6 * x)
-    assert least_mean(first, ds.Scenario()).solve(method=method).status == "unbounded"
+@pytest.mark.parametrize("rate", [1e-6, 1e-11, 1e-13, 1e-15])
+def test_a_slow_descent_is_unbounded(method, rate):
+    x, stock, short = (ds.Variable(nonneg=True) for _ in range(3))
+    first = ds.FirstStage([x, stock], stock - rate * x)
+    scenario = ds.Scenario(2 * short, [stock + short >= ds.Uncertain([1, 2])])
+    assert least_mean(first, scenario).solve(method=method).status == "unbounded"
+
+
+@methods
+@pytest.mark.parametrize("steps", [1e9, 1e12])
+def test_an_integer_in_tiny_units_is_not_lost(method, steps):
+    count, short = ds.Variable(nonneg=True, integer=True), ds.Variable(nonneg=True)
+    scenario = ds.Scenario(5 * short, [count / steps + short >= ds.Uncertain([1, 2, 3])])
+    result = least_mean(ds.FirstStage(count, count / steps), scenario).solve(method=method)
+    assert result.bound <= 3 and (
+        result.status == "stalled" or result.objective == pytest.approx(3)
+    )
+    assert result.status == "optimal" or steps > 1e10
+
+
+@methods
+@pytest.mark.parametrize("huge", [1e9, 1e12, 1e15])
+@pytest.mark.parametrize("place", ["side", "bound", "entry"])
+def test_a_huge_value_in_one_scenario_loosens_no_other(method, huge, place):
+    stock, bought = ds.Variable(nonneg=True), ds.Variable(nonneg=True)
+    limit, demand = ds.Uncertain([huge, 3, 5]), ds.Uncertain([4, 3, 5])
+    sold = ds.Variable(bounds=[0, limit if place == "bound" else None])
+    rows = {
+        "side": [sold <= stock, sold <= limit],
+        "bound": [sold <= stock + bought],
+        "entry": [sold <= demand, ds.Uncertain([huge, 1, 1]) * sold <= stock],
+    }[place]
+    problem = least_mean(ds.FirstStage(stock, stock), ds.Scenario(9 * bought - 2 * sold, rows))
+    assert_optimal(problem.solve(method=method), -1 if place == "entry" else -11 / 3)
+    assert problem.evaluate([1]).outcomes[1:] == pytest.approx([-1, -1])
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive", "dual"])
+@pytest.mark.parametrize("cap", [0, 1])
+def test_windfalls_do_not_loosen_a_small_cap(method, cap):
+    cover, loss = ds.Variable(bounds=[0, 99]), ds.Variable(nonneg=True)
+    scenario = ds.Scenario(loss - ds.Uncertain([1e12, 1e12, 1e12, 0]), [cover + loss >= 50])
+    rule = ds.Dominance(ds.Benchmark([cap]))
+    result = ds.Problem(ds.Minimize(cover), ds.FirstStage(cover), scenario, rule).solve(
+        method=method
+    )
+    assert_optimal(result, 50 - cap)
+
+
+def test_a_switch_that_is_nearly_off_is_off():
+    size, build = ds.Variable(nonneg=True), ds.Variable(boolean=True)
+    first = ds.FirstStage([size, build], size + 10 * build, [size <= 1e9 * build])
+    assert not least_mean(first, ds.Scenario()).evaluate([12, 1e-7]).acceptable
+
+
+def test_a_penalty_paid_for_a_hair_is_evaluated():
+    stock, unmet = ds.Variable(nonneg=True), ds.Variable(nonneg=True)
+    scenario = ds.Scenario(1e14 * unmet, [stock + unmet >= ds.Uncertain([4, 9])])
+    outcomes = least_mean(ds.FirstStage(stock), scenario).evaluate([9 - 1e-7]).outcomes
+    assert outcomes == pytest.approx([0, 1e7], rel=1e-4)
 
 
 def newsvendor(top, sign=1):
