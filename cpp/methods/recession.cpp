@@ -60,7 +60,7 @@ bool is_plainly_bounded(const Program& program) {
 Recession check_direction(const Prepared& directions, const Objective& objective,
                           const Decision& found, bool may_rise) {
     const Program& program = directions.program;
-    const Recession unsettled{Recession::Kind::kUnsettled, {}};
+    Recession unsettled{Recession::Kind::kUnsettled, {}};
     const Decomposition whole(program, false);
     const Block& block = whole.blocks.front();
     const DirectCost direct(program);

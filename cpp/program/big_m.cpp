@@ -9,7 +9,8 @@ constexpr double kWorthTightening = 1024;
 // 0.7 - 1e10 + 1e10 is 0.70000076. The number with the fewest decimals within `error` is the one
 // that was meant, and the data hold no more than that.
 double plainest(double value, double error) {
-    for (double scale = 1; error > 0 && scale * error < 1; scale *= 10) {
+    for (int decimals = 0; error > 0 && std::pow(10.0, decimals) * error < 1; ++decimals) {
+        const double scale = std::pow(10.0, decimals);
         const double rounded = std::round(value * scale) / scale;
         if (std::abs(rounded - value) <= error) return rounded;
     }

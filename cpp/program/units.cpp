@@ -10,22 +10,21 @@ namespace {
 
 // Sizes are binary logarithms here.
 constexpr double kNoSize = std::numeric_limits<double>::quiet_NaN();
-// A program whose sizes all lie in this range is left alone. Otherwise all are brought into the
-// next.
+// A program whose sizes all lie in this range is left alone.
 constexpr double kLeastHarmless = -10;
 constexpr double kMostHarmless = 17;
+// Otherwise all are brought into this one.
 constexpr double kLeastScaled = -2;
 constexpr double kMostScaled = 4;
-// A row's finest detail may be this much below its size before it matters. The row is then measured
-// by the detail, but by no less than the next, and a detail below the third is dust.
-constexpr double kCoarseDetail = 6;
-constexpr double kFineDetail = 14;
-constexpr double kDustDetail = 34;
-constexpr double kSureDust = 46;  // beyond any big-M that a double can hold beside it
+// How far a detail of a row lies below the row's size.
+constexpr double kCoarseDetail = 6;  // up to here it needs no finer tolerance
+constexpr double kFineDetail = 14;   // and the tolerance gets finer by no more than this
+constexpr double kDustDetail = 34;   // from here on it is likely to be dust
+constexpr double kSureDust = 46;     // and from here on no big-M could explain it
 constexpr int kMedianSweeps = 3;
-// A term this much above its row's resolution magnifies its column's errors. The rows that lie
-// within so many steps of the column are kept more strictly, by no more than the last.
+// A term this much above its row's resolution magnifies its column's errors.
 constexpr double kMagnifying = 10;
+// The rows within so many steps of such a column are kept more strictly.
 constexpr int kMagnifiedSteps = 4;
 constexpr double kMostStrictness = 22;
 
@@ -48,58 +47,22 @@ double small_end(const Spread& spread, const Scenarios& scenarios) {
 class SizeGraph {
   public:
     SizeGraph(const Program& program, const Hull& hull)
-        : rows_(count(hull.rows)), nodes_(hull.rows.size() + hull.columns.size()) {
-        const auto is_exact = [&](int j) {
-            const Hull::Column& column = hull.columns[j];
-            return program.core.integer[j] != 0 || column.lower.least == column.upper.most;
-        };
-        const auto small = [&](const Spread& spread) {
-            return small_end(spread, program.scenarios);
-        };
+        : program_(program),
+          hull_(hull),
+          rows_(count(hull.rows)),
+          nodes_(hull.rows.size() + hull.columns.size()) {
         SparseRows largest;
+        Vector plain_sizes;
         for (int i = 0; i < rows_; ++i) {
-            const Hull::Row& row = hull.rows[i];
-            double largest_step = 0;
-            for (const auto& [j, value] : row.terms) {
-                const double entry = value.magnitude();
-                if (entry == 0) continue;
-                if (!is_exact(j)) {
-                    by_row_.entries.push_back({j, std::log2(std::clamp(1.0, small(value), entry))});
-                    largest.entries.push_back({j, std::log2(entry)});
-                    continue;
-                }
-                const bool integer = program.core.integer[j] != 0;
-                for (const double size : {small(value), entry})
-                    note(i, size * (integer ? 1 : hull.columns[j].upper.most));
-                if (integer) largest_step = std::max(largest_step, entry);
-            }
-            by_row_.close_row();
-            largest.close_row();
-            nodes_[i].converts =
-                row.terms.size() == 2 && row.lower.magnitude() + row.upper.magnitude() == 0;
-            for (const Spread& side : {row.lower, row.upper}) {
-                for (const double size : {small(side), side.magnitude()}) {
-                    note(i, size);
-                    // What a side holds beside a big-M.
-                    if (largest_step > 0) note(i, std::remainder(size, largest_step));
-                }
-            }
-            if (largest_step == 0 && !std::isnan(nodes_[i].own()))
-                votes_.push_back(nodes_[i].own());
+            const bool has_integers = note_row(i, largest);
+            if (!has_integers && !std::isnan(nodes_[i].own()))
+                plain_sizes.push_back(nodes_[i].own());
         }
-        std::ranges::sort(votes_);
-        if (!votes_.empty()) usual_ = votes_[(votes_.size() - 1) / 2];
+        std::ranges::sort(plain_sizes);
+        if (!plain_sizes.empty()) usual_ = plain_sizes[(plain_sizes.size() - 1) / 2];
         by_row_.transpose_into(count(hull.columns), by_column_);
         largest.transpose_into(count(hull.columns), largest_by_column_);
-        for (int j = 0; j < count(hull.columns); ++j) {
-            if (is_exact(j)) {
-                nodes_[rows_ + j].size = 0;
-            } else {
-                note_bounds(j, hull.columns[j]);
-                note(rows_ + j, small(hull.columns[j].lower));
-                note(rows_ + j, small(hull.columns[j].upper));
-            }
-        }
+        for (int j = 0; j < count(hull.columns); ++j) note_column(j);
     }
 
     /// What the benchmarks say of a column, if its rows and bounds say nothing nearer to its unit.
@@ -142,8 +105,7 @@ class SizeGraph {
             if (largest == -kInfinity) largest = kInfinity;
             const double detail = std::min(detail_of(i), largest) + kCoarseDetail;
             resolutions[i] = std::clamp(detail, floor_of(i), nodes_[i].size);
-            // What looks like dust may be all that matters, so it gets no less than the user gave
-            // it.
+            // What looks like dust may be all that matters, so it keeps the user's tolerance.
             resolutions[i] = std::min(resolutions[i], std::max(0.0, least + kCoarseDetail));
         }
         const Vector stricter = strictness(resolutions);
@@ -173,10 +135,56 @@ class SizeGraph {
         nodes_[node].most = std::max(nodes_[node].most, size);
     }
 
-    void note_bounds(int j, const Hull::Column& column) {
-        const double range = column.upper.most - column.lower.least;
-        for (const double value : {range, column.lower.least, column.upper.most})
+    // Integers and data have no unit to choose.
+    [[nodiscard]] bool is_exact(int j) const {
+        const Hull::Column& column = hull_.columns[j];
+        return program_.core.integer[j] != 0 || column.lower.least == column.upper.most;
+    }
+
+    // Returns whether the row has integers.
+    bool note_row(int i, SparseRows& largest) {
+        const Hull::Row& row = hull_.rows[i];
+        double largest_step = 0;
+        for (const auto& [j, value] : row.terms) {
+            const double entry = value.magnitude();
+            if (entry == 0) continue;
+            const double least = small_end(value, program_.scenarios);
+            if (!is_exact(j)) {
+                by_row_.entries.push_back({j, std::log2(std::clamp(1.0, least, entry))});
+                largest.entries.push_back({j, std::log2(entry)});
+                continue;
+            }
+            const bool integer = program_.core.integer[j] != 0;
+            for (const double size : {least, entry})
+                note(i, size * (integer ? 1 : hull_.columns[j].upper.most));
+            if (integer) largest_step = std::max(largest_step, entry);
+        }
+        by_row_.close_row();
+        largest.close_row();
+        nodes_[i].converts =
+            row.terms.size() == 2 && row.lower.magnitude() + row.upper.magnitude() == 0;
+        for (const Spread& side : {row.lower, row.upper}) {
+            for (const double size : {small_end(side, program_.scenarios), side.magnitude()}) {
+                note(i, size);
+                // What a side holds beside a big-M.
+                if (largest_step > 0) note(i, std::remainder(size, largest_step));
+            }
+        }
+        return largest_step > 0;
+    }
+
+    void note_column(int j) {
+        if (is_exact(j)) {
+            nodes_[rows_ + j].size = 0;
+            return;
+        }
+        const auto& [lower, upper, cost] = hull_.columns[j];
+        const double range = upper.most - lower.least;
+        for (const double value :
+             {range, lower.least, upper.most, small_end(lower, program_.scenarios),
+              small_end(upper, program_.scenarios)}) {
             note(rows_ + j, value);
+        }
         if (range > 0) nodes_[rows_ + j].limit = std::log2(range);
     }
 
@@ -261,6 +269,8 @@ class SizeGraph {
 
     using Offer = std::tuple<double, double, int, double>;  // two ranks, to whom, and the size
 
+    const Program& program_;
+    const Hull& hull_;
     int rows_;
     double usual_ = 0;  // the median size of the rows that can hold no big-M
     std::vector<Node> nodes_;

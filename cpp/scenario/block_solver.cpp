@@ -14,7 +14,7 @@ using Range = BoxCache::Range;
 
 MipLimits limits_for(int effort, bool small) {
     constexpr std::array<int, kFullEffort + 1> kNodes{1, 200, 3'000, 15'000};
-    constexpr std::array<double, kFullEffort + 1> kGapOfLarge{0.01, 0.001, 0.00001, 0};
+    constexpr std::array<double, kFullEffort + 1> kGapOfLarge{1e-2, 1e-3, 1e-5, 0};
     MipLimits limits;
     limits.nodes = kNodes.at(effort);
     limits.finish = effort == kFullEffort;
