@@ -77,6 +77,34 @@ def test_layouts(read, text):
     assert read(text) == ([(0.25, 1200), (0.75, -3)], [])
 
 
+@pytest.mark.parametrize("title", ["", "Plan 2031\n", "Probability table,draft\n"])
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"{name},p\n0.4,0.25\n0.6,0.75" for name in ("2031", "1", "5%", "$2031", "2030/31")),
+        "2031,probability 2031\n0.4,0.25\n0.6,0.75",
+        "case,5%,probability\nbad,0.4,25%\ngood,0.6,75%",
+        "case,probability,2031,2032\nbad,0.25,0.4,\ngood,0.75,0.6,",
+        "2031,cost,p\n7,0.4,0.25\n8,0.6,0.75",
+        "p,2031,expected cost\n0.25,0.4,0.1\n0.75,0.6,0.45",
+        "cost share,p,2031\n0.10,25%,0.4\n0.45,75%,0.6",
+        "p,2031,expected cost\n0.25,7,0.4\n0.75,8,0.6",
+    ],
+)
+def test_a_column_may_have_a_number_for_a_title(read, text, delimiter, title):
+    """The values sum to 1 too, so that a swap of the columns would pass."""
+    assert read((title + text).replace(",", delimiter)) == ([(0.25, 0.4), (0.75, 0.6)], [])
+
+
+def test_titles_with_spaces_need_quotes_only_where_the_sums_cannot_tell(read):
+    assert read('"cost 2031" probability\n0.4 0.25\n0.6 0.75')[0] == [(0.25, 0.4), (0.75, 0.6)]
+    assert read("Plan with 2 probabilities\n0.25 40\n0.75 60")[0] == [(0.25, 40), (0.75, 60)]
+    for rows in ("0.4 0.25\n0.6 0.75", "40 25\n60 75", "0.0005 0.0005\n" * 2000):
+        with pytest.raises(InputError, match=r"line 1: either column .* in quotes"):
+            read(f"cost 2031 probability\n{rows}")
+
+
 @pytest.mark.parametrize(
     "footer",
     [
@@ -185,6 +213,8 @@ def test_rounded_probabilities_are_rescaled(read, weights):
         ("p,cost\n0.5,$1,200\n0.5,$3", 2, "quote them"),
         ("p,cost,note\n0.5,$3,low\n0.5,$1,200", 3, "put it in quotes"),
         ("p,plan A,plan B\n0.5,1,2\n0.5,3,4", 1, "both 'plan A' and 'plan B'"),
+        ("p,2030,2031\n0.5,1,2\n0.5,3,4", 1, "both '2030' and '2031'"),
+        ("case,p,cost\nstorm,unlikely,70\ncalm,0.996,1", 2, "'unlikely' is not a number"),
         ("case,p,cost\n1,0.5,n/a\n2,0.5,n/a", 2, "'n/a' is not a number"),
     ],
 )

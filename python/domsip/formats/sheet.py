@@ -29,6 +29,8 @@ _MOST_MARKERS = 10
 _FRACTION = r"(?<!\d)0?[.,]\d|\d\s?%|\de-\d"
 _PROBABILITY_CELL = re.compile(rf"^(?:[01]|n/?a|null|-+)$|^#|{_FRACTION}", re.IGNORECASE)
 _UNIT = re.compile(rf"%|[-(]?{CURRENCY}\)?")
+# Unlike `likely` or `weighted`, these hardly stand in a row of data.
+_TITLE = re.compile(r"\b(pr?|prob(abilit\w+)?|wahrsch\w+|weight|chance|likelihood)s?\b", re.I)
 _ROW_OF_PROBABILITIES = re.compile(r"(p|prob\.?|probabilit\w+|wahrsch\w+)\W*", re.IGNORECASE)
 
 
@@ -65,7 +67,8 @@ def read_sheet(file: TextFile) -> Sheet:
     lines = [(line, text) for line, text in file.lines() if text.strip(" \t,;|\"'\u00a0")]
     lines = [each for each in lines if "--" not in each[1] or each[1].strip(" \t,;|:+=-")]
     delimiter = _delimiter(file, lines)
-    rows = _without_titles(_upright([_row(file, line, text, delimiter) for line, text in lines]))
+    rows = _upright([_row(file, line, text, delimiter) for line, text in lines])
+    rows = _without_titles(_with_header_as_text(rows, delimiter))
     typical = _typical(rows)
     header = None
     for at, row in enumerate(rows):
@@ -89,12 +92,20 @@ def probability_column(header: Row) -> int | None:
     return named[0] if len(named) == 1 else None
 
 
+def _titled_column(row: Row) -> int | None:
+    chance = probability_column(row)
+    return chance if chance is not None and _TITLE.search(row.cells[chance]) else None
+
+
 def _delimiter(file: TextFile, lines: list[tuple[int, str]]) -> str | None:
     """The one that finds two numbers in most lines; None for white space, as in `0,5 10,2`."""
 
     def fit(sample: list[tuple[int, str]], delimiter: str | None) -> tuple[int, bool]:
         rows = [_row(file, line, text, delimiter) for line, text in sample[-_SAMPLE:]]
-        return sum(len(row.numerals) >= 2 for row in rows), bool(rows) and len(rows[-1].cells) > 1
+        numeric = [row for row in rows if len(row.numerals) >= 2]
+        if delimiter is None and numeric and _titled_column(numeric[0]) is not None:
+            del numeric[0]  # white space also parts a title from its year
+        return len(numeric), bool(rows) and len(rows[-1].cells) > 1
 
     delimiters = (";", "|", "\t", None, ",")
     unmarked = [each for each in lines if not _is_marked(each[1])]
@@ -182,6 +193,17 @@ def _upright(rows: list[Row]) -> list[Row]:
         for at in range(width)
     ]
     return [row for row in turned if row.filled]
+
+
+def _with_header_as_text(rows: list[Row], delimiter: str | None) -> list[Row]:
+    """Where `probability` stands over a number, the numbers beside it are titles, like `2031`."""
+    for at, row in enumerate(rows[:_SAMPLE]):
+        if row.numerals and (chance := _titled_column(row)) is not None:
+            below = _typical(rows[at + 1 : at + _SAMPLE]) or row
+            aligned = delimiter is not None or len(row.cells) == len(below.cells)
+            if aligned and any(below.amounts[chance : chance + 1]):
+                rows[at] = row._replace(amounts=[None] * len(row.cells))
+    return rows
 
 
 def _without_titles(rows: list[Row]) -> list[Row]:

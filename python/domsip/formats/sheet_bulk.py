@@ -53,6 +53,8 @@ def read_long(file: TextFile) -> tuple[Floats, list[int]] | None:
     table = _table(text) if "\n0." in text and _PLAIN.fullmatch(text) else None
     if table is None or len(table) != len(lines) or abs(table[:, 0].sum() - 1) > 1e-6:
         return None
+    if sum_to_one(table[:, 1]):
+        return None  # the columns might be swapped
     return table, list(range(row.line, row.line + len(lines)))
 
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from domsip.formats.amounts import BROKEN, Amount
+import numpy as np
+
+from domsip.errors import InputError
+from domsip.formats.amounts import BROKEN, Amount, Notation
 from domsip.formats.sheet import DERIVED, VALUE, Row, Sheet, probability_column
 from domsip.formats.text import TextFile, quoted
 from domsip.wording import counted
@@ -16,6 +20,7 @@ _LABEL = re.compile(
     r"|remark|note|comment)s?(\W*(id|no|nr|number|name))?\W*",
     re.IGNORECASE,
 )
+_SHARE = re.compile(r"expect|erwart|share|anteil", re.IGNORECASE)
 _SCALE = re.compile(r"(k|m|mm|mn|bn|tsd|mio|mrd|thousand|million|billion)s?\.?", re.IGNORECASE)
 _SCALED = re.compile(rf"\d\s?{_SCALE.pattern}(?![a-z])", re.IGNORECASE)
 
@@ -48,10 +53,12 @@ def _named_columns(file: TextFile, sheet: Sheet) -> tuple[int, int] | None:
         return None
     others.remove(chance)
     plain = {names[at].lower() for at in others}
+    rivals = {at for at in others if not _LABEL.fullmatch(names[at])}
     for keep in (
-        lambda at: not _LABEL.fullmatch(names[at]),
+        lambda at: at in rivals,
         lambda at: not DERIVED.search(names[at]),
         lambda at: names[at].lower().partition("expected ")[2] not in plain - {""},
+        lambda at: not (_SHARE.search(names[at]) and _is_product(file, sheet, chance, at, rivals)),
         lambda at: VALUE.search(names[at]),
     ):
         others = list(filter(keep, others)) or others
@@ -64,6 +71,23 @@ def _named_columns(file: TextFile, sheet: Sheet) -> tuple[int, int] | None:
     if named and (not others or _LABEL.fullmatch(names[others[0]])):
         return chance, named[0]
     return (chance, others[0]) if others else None
+
+
+def _is_product(file: TextFile, sheet: Sheet, chance: int, column: int, rivals: set[int]) -> bool:
+    """Whether most rows of a column are the probability times one of the other columns."""
+    for other in rivals - {column}:
+        places = chance, other, column
+        rows = [[e for at in places for e in row.amounts[at : at + 1] if e] for row in sheet.rows]
+        cells = [(0, found) for row in rows if len(row) == len(places) for found in row]
+        with suppress(InputError), np.errstate(invalid="ignore"):
+            notation = Notation(file, cells, sheet.delimiter)
+            weight, value, shown = np.reshape([notation.number(*e) for e in cells], (-1, 3)).T
+            product = weight * value / (100 if (weight > 1).any() else 1)
+            # Both are shown rounded, and zeros would match by chance.
+            matches = np.isclose(shown, product, rtol=0.05, atol=0)[shown != 0]
+            if 2 * matches.sum() > len(matches):
+                return True
+    return False
 
 
 def _by_name(row: Row, sheet: Sheet, chance: int, value: int) -> Point:

@@ -7,8 +7,8 @@ import re
 import numpy as np
 
 from domsip.formats.amounts import BROKEN, Amount, Notation
-from domsip.formats.probabilities import are_rounded
-from domsip.formats.sheet import Row, Sheet
+from domsip.formats.probabilities import are_rounded, sum_to_one
+from domsip.formats.sheet import VALUE, Row, Sheet, probability_column
 from domsip.formats.sheet_columns import Point, points_of
 from domsip.formats.text import TextFile, quoted
 from domsip.program import Bools, Floats
@@ -59,6 +59,7 @@ def read_points(file: TextFile, sheet: Sheet, notes: list[str]) -> tuple[Floats,
         remark = f"{quoted(marked[0].cells[0])} is read as a label, not as a comment"
         notes.append(file.note(marked[0].line, f"{remark} ({len(marked)} in all)"))
     _check_currencies(file, full)
+    _check_order(file, sheet, table[kept])
     return table[kept], [row.line for row, _, _ in full]
 
 
@@ -148,6 +149,21 @@ class _Judge:
             return False
         near = np.isclose(self.means, number, 1e-9, min(error, 0.1 * abs(number)))
         return bool(near.any() or np.isclose(self.totals, number, 1e-9, min(error, _NEAR)).any())
+
+
+def _check_order(file: TextFile, sheet: Sheet, table: Floats) -> None:
+    """`cost 2031 probability` has more words than columns. Only the sums can show a swap then."""
+    header, typical = sheet.header, sheet.typical
+    if sheet.delimiter or not header or not typical or len(header.cells) == len(typical.cells):
+        return
+    chance = probability_column(header) or 0
+    before, after = " ".join(header.cells[:chance]), " ".join(header.cells[chance + 1 :])
+    if VALUE.search(after) or not (VALUE.search(before) or re.search(r"\d", before)):
+        return
+    weights, values = table.T
+    if sum_to_one(values) or (sum_to_one(values / 100) and not sum_to_one(weights)):
+        cause = "either column could be the probabilities, as the header has more words than the "
+        raise file.error(header.line, f"{cause}rows have cells: put its titles in quotes")
 
 
 def _check_currencies(file: TextFile, points: list[tuple[Row, Amount, Amount]]) -> None:
