@@ -1,6 +1,7 @@
 """What only a process of its own can show."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -51,3 +52,17 @@ def test_a_reader_that_leaves_causes_no_traceback(run):
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 1
+
+
+@pytest.mark.parametrize("streams", [["stdout"], ["stderr"], ["stdout", "stderr"]], ids="+".join)
+@pytest.mark.parametrize("line", ["solve depot --json r.json", "convert depot r.lp"])
+def test_a_reader_that_leaves_costs_no_file(run, line, streams):
+    settings = Path("depot/sip.in")
+    settings.write_text(f"COLOUR 5\n{settings.read_text()}")  # which draws a warning
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        done = subprocess.run([*DOMSIP, *line.split()], **dict.fromkeys(streams, pipe))
+    written = Path(line.split()[-1]).read_text()
+    assert done.returncode == 1
+    assert json.loads(written)["status"] == "optimal" if "json" in line else "End" in written

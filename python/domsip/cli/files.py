@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from domsip.cli.exits import warn
+from domsip.cli.outputs import Outputs
 from domsip.formats.load import Source, load
 from domsip.report.summary import of_program
 from domsip.report.text import Block, as_text, encodable, printable
@@ -39,15 +40,16 @@ def check(arguments: Namespace) -> int:
 def convert(arguments: Namespace) -> int:
     from domsip.formats.save import save
 
-    source = read_source(arguments)
-    warn(source.notes)
+    source, outputs = read_source(arguments), Outputs()
+    outputs.warn(source.notes)
     spare = input_files(arguments, source)
     saved = save(source.program, arguments.output, arguments.format, spare=spare)
-    warn(saved.notes)
+    outputs.warn(saved.notes)
     if source.specification is not None:
-        warn(
+        outputs.warn(
             [f"{source.specification.path}: the problem is written, but no settings of the search"]
         )
     for file in saved.files:
         print(encodable(printable(str(file)), sys.stdout))
+    outputs.finish()
     return 0

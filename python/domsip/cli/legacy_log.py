@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterable
 from typing import TextIO
 
-from domsip.cli.exits import warn
 from domsip.cli.outputs import Outputs
 from domsip.formats.source import Source
 from domsip.formats.specification import KEYWORDS, Specification
@@ -80,8 +79,7 @@ class Log:
 
     def warn(self, notes: Iterable[str]) -> None:
         for note in notes:
-            with self._outputs.writing("standard error"):
-                warn([note])
+            self._outputs.warn([note])
             self._keep(f"Warning: {printable(note)}")
 
     def add(self, event: NodeEvent) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from domsip.cli.exits import warn
@@ -20,15 +20,16 @@ class Outputs:
         try:
             yield
         except Exception as error:
-            self.give_up(name, error)
+            is_news = name not in self.failures and not isinstance(error, BrokenPipeError)
+            self.failures.setdefault(name, error)
+            if is_news:
+                cause = error if isinstance(error, InputError | OSError) else repr(error)
+                with suppress(OSError):
+                    warn([f"{name} failed, and the rest is still written: {cause}"])
 
-    def give_up(self, name: str, error: Exception) -> None:
-        if self.failures.setdefault(name, error) is error and not isinstance(
-            error, BrokenPipeError
-        ):
-            cause = error if isinstance(error, InputError | OSError) else repr(error)
-            with suppress(OSError):
-                warn([f"{name} failed, and the rest is still written: {cause}"])
+    def warn(self, notes: Iterable[str]) -> None:
+        with self.writing("standard error"):
+            warn(notes)
 
     def finish(self) -> None:
         for error in self.failures.values():

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from domsip.cli.exits import INTERRUPTED, exit_code, warn
+from domsip.cli.exits import INTERRUPTED, exit_code
 from domsip.cli.files import input_files, read_source
 from domsip.cli.outputs import Outputs
 from domsip.errors import InputError
@@ -54,10 +54,10 @@ def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
     console, outputs = None, Outputs()
 
     def watch(progress: Progress) -> bool:
-        if console is not None and not outputs.failures:
+        if console is not None and _SCREEN not in outputs.failures:
             with outputs.writing(_SCREEN):
                 console.update(progress)
-        unseen = bool(outputs.failures) and arguments.json is None and arguments.plot is None
+        unseen = _SCREEN in outputs.failures and arguments.json is None and arguments.plot is None
         return stop.requested or unseen
 
     with held_interrupts() as stop, ExitStack() as stack:
@@ -67,7 +67,7 @@ def _solve(arguments: Namespace, comm: Intracomm | None) -> int:
             program, options = source.program, _options(arguments, source, started)
             check_spared(map(Path, files), input_files(arguments, source))
             if leads:
-                warn([*source.notes, *inapplicable(source, options.method)])
+                outputs.warn([*source.notes, *inapplicable(source, options.method)])
             if leads and not arguments.quiet:
                 stream = sys.stderr if arguments.json == "-" else sys.stdout
                 with outputs.writing(_SCREEN):
@@ -131,13 +131,13 @@ def _report(
         with outputs.writing("standard output"):
             print(result.to_json(), flush=True)
     with heeded_interrupts():
-        with outputs.writing(_SCREEN):
-            if console is None:
-                warn(result.notes)
-            else:
+        if console is None:
+            outputs.warn(result.notes)
+        else:
+            with outputs.writing(_SCREEN):
                 console.summary(result)
-        if console is not None and console.interrupted:
-            raise KeyboardInterrupt
+            if console.interrupted:
+                raise KeyboardInterrupt
         if arguments.plot is not None:
             with outputs.writing("--plot"):
                 result.plot(arguments.plot)
