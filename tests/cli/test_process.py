@@ -61,7 +61,7 @@ def test_a_reader_that_leaves_costs_no_file(run, line, streams):
     settings.write_text(f"COLOUR 5\n{settings.read_text()}")  # which draws a warning
     reader, writer = os.pipe()
     os.close(reader)
-    with open(writer, "wb") as pipe:
+    with os.fdopen(writer, "wb") as pipe:
         done = subprocess.run([*DOMSIP, *line.split()], **dict.fromkeys(streams, pipe))
     written = Path(line.split()[-1]).read_text()
     assert done.returncode == 1
