@@ -78,6 +78,12 @@ def test_the_period_may_be_blank_or_a_number(read, body):
     assert plain((scenarios.probability, scenarios.values)) == [[0.25, 0.75], [[3], [9]]]
 
 
+def test_a_period_that_the_time_file_names_may_look_like_a_probability(read):
+    time = FILES["tim"].replace("T2", "0.5")
+    source = read(tim=time, sto=stoch("INDEP\n B need 3 0.5 0.25\n B need 9 0.5 0.75"))
+    assert source.program.scenarios.probability.tolist() == [0.25, 0.75]
+
+
 @pytest.mark.parametrize("body", ["", "SCENARIOS DISCRETE", "BLOCKS DISCRETE\nINDEP DISCRETE"])
 def test_a_stoch_file_that_changes_nothing(read, body):
     source = read(sto=stoch(body))

@@ -18,9 +18,11 @@ from domsip.formats.text import read_text
 def read_smps(files: dict[str, Path], goal: Goal, notes: list[str]) -> Source:
     model = read_model(read_text(files["core"]), notes)
     time = read_text(files["time"])
-    first_column, first_row = in_any_layout(lambda split: read_time(time, model, split, notes))
+    first_column, first_row, periods = in_any_layout(
+        lambda split: read_time(time, model, split, notes)
+    )
     stoch = read_text(files["stoch"])
-    factors = in_any_layout(lambda split: read_stoch(stoch, model, split, notes))
+    factors = in_any_layout(lambda split: read_stoch(stoch, model, periods, split, notes))
     scenarios = RandomTable(stoch, model, factors, notes).scenarios(first_column, first_row)
     # A first-stage row that every scenario changes alike holds just the same in the second stage.
     first_row[scenarios.row[scenarios.row >= 0]] = False

@@ -30,16 +30,19 @@ _BOUNDS = {
 }
 
 
-def read_stoch(file: TextFile, model: ModelFile, split: Splitter, notes: list[str]) -> list[Factor]:
-    reader = _Reader(file, model)
+def read_stoch(
+    file: TextFile, model: ModelFile, periods: list[str], split: Splitter, notes: list[str]
+) -> list[Factor]:
+    reader = _Reader(file, model, periods)
     factors = reader.read(split)
     notes += reader.notes + reader.surplus.notes()
     return factors
 
 
 class _Reader:
-    def __init__(self, file: TextFile, model: ModelFile) -> None:
+    def __init__(self, file: TextFile, model: ModelFile, periods: list[str]) -> None:
         self.file, self.model = file, model
+        self.declared_periods = periods  # by the time file
         self.notes: list[str] = []
         self.surplus = Surplus(file)
         self.section, self.mode = "", "REPLACE"
@@ -176,7 +179,8 @@ class _Reader:
         """It follows the period, which may be blank, or a number."""
         first = to_float(words[0])
         at = len(words) > 1 and (first is None or to_float(words[1]) is not None)
-        if at and first is not None and not first.is_integer():
+        fractional = first is not None and not first.is_integer()
+        if at and fractional and words[0] not in self.declared_periods:
             cause = f"both {quoted(words[0])} and {quoted(words[1])} could be the probability"
             raise self.file.error(line, f"{cause}: the first stands where the period belongs")
         self._period(line, words[:at])

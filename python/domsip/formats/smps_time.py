@@ -24,12 +24,12 @@ _HEADINGS = {
 
 def read_time(
     file: TextFile, model: ModelFile, split: Splitter, notes: list[str]
-) -> tuple[Bools, Bools]:
-    """Masks of the first stage's columns and rows."""
+) -> tuple[Bools, Bools, list[str]]:
+    """Masks of the first stage's columns and rows, and the names of the periods."""
     reader = _Reader(file, model)
-    masks = reader.read(split)
+    stages = reader.read(split)
     notes += reader.notes + reader.surplus.notes()
-    return masks
+    return stages
 
 
 class _Reader:
@@ -38,15 +38,15 @@ class _Reader:
         self.notes: list[str] = []
         self.surplus = Surplus(file)
 
-    def read(self, split: Splitter) -> tuple[Bools, Bools]:
+    def read(self, split: Splitter) -> tuple[Bools, Bools, list[str]]:
         file, model, sections = self.file, self.model, self._sections(split)
         periods = sections["PERIODS"]
         if len(periods) != 2:
             line = periods[2][0] if periods[2:] else file.last_line
             cause = f"{counted(len(periods), 'stage')}: domsip solves two-stage problems"
             raise file.error(line, cause)
+        names = [words[-1] for _, words in periods]
         if sections["COLUMNS"]:
-            names = [words[-1] for _, words in periods]
             columns = self._assigned(sections["COLUMNS"], model.column_index, names, "column")
             constraints = [each for each in sections["ROWS"] if each[1][0] not in model.free_rows]
             rows = self._assigned(constraints, model.row_index, names, "row")
@@ -55,7 +55,7 @@ class _Reader:
         if (mixed := np.flatnonzero(rows & rows_with_recourse(model, columns))).size:
             cause = f"the first-stage row {quoted(model.row_names[mixed[0]])}"
             raise file.error(periods[1][0], f"{cause} holds a second-stage column")
-        return columns, rows
+        return columns, rows, names
 
     def _sections(self, split: Splitter) -> dict[str, list[_Line]]:
         sections: dict[str, list[_Line]] = {"PERIODS": [], "ROWS": [], "COLUMNS": []}
