@@ -97,3 +97,19 @@ def test_a_callbacks_exception_leaves_the_terminal_usable(error, monkeypatch):
     assert caught.value is error
     assert terminal.getvalue().rfind("\x1b[?25h") > terminal.getvalue().rfind("\x1b[?25l") > 0
     assert problem.solve().objective == 10
+
+
+@pytest.mark.parametrize("kind", [io.StringIO, Terminal])
+@pytest.mark.parametrize("last", ["", "best", "Status"])
+def test_a_stream_that_fails_does_not_cost_the_result(kind, last, monkeypatch):
+    class Failing(kind):
+        def write(self, text):
+            super().write(text)
+            if last in self.getvalue():
+                raise OSError("the terminal is gone") if self.isatty() else BrokenPipeError
+            return len(text)
+
+    seen = []
+    monkeypatch.setattr("sys.stdout", Failing())
+    assert depot().solve(verbose=True, callback=seen.append).objective == 10
+    assert seen

@@ -19,7 +19,7 @@ from domsip.model.lowering.lowered import Lowered, Model
 from domsip.model.stages import FirstStage, Scenario
 from domsip.model.values import NoValueError
 from domsip.program import Program
-from domsip.report.console import Console
+from domsip.report.console import DispensableConsole
 from domsip.report.result import Evaluation, Result
 from domsip.solve.dual_options import DualOptions
 from domsip.solve.file_limits import with_limit_note
@@ -125,8 +125,9 @@ class Problem:
                 leads = getattr(comm, "rank", 0) == 0
                 for note in self._unused.get(options.method, ()) if leads else ():
                     warnings.warn(note, InputWarning, stacklevel=2)
-                console = Console(lowered.program, options) if verbose and leads else None
-                if console is not None:
+                console = None
+                if verbose and leads:
+                    console = DispensableConsole(lowered.program, options)
                     callback = _both(stack.enter_context(console).update, callback)
             solution = _run(lowered.program, options, comm, callback)
             with together(comm):

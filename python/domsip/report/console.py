@@ -6,6 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Protocol, TextIO
 
 from domsip.program import Program
@@ -55,6 +56,27 @@ class Console:
             self.interrupted = True
         else:
             self._display.show(summary.of_explanation(explanation))
+
+
+class DispensableConsole(Console):
+    """A stream that fails, as a closed pipe does, costs its output and not the run's result."""
+
+    def __enter__(self) -> Console:
+        with suppress(OSError):
+            super().__enter__()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with suppress(OSError):
+            super().__exit__(*error)
+
+    def update(self, progress: Progress) -> None:
+        with suppress(OSError):
+            super().update(progress)
+
+    def summary(self, result: Result) -> None:
+        with suppress(OSError):
+            super().summary(result)
 
 
 def open_display(stream: TextIO) -> Display:
