@@ -34,6 +34,50 @@ def both(first, second):
     return cp.hstack([first, second])
 
 
+class Scaled(cp.atoms.affine.affine_atom.AffAtom):
+    """A user's atom that writes the present value of its factor into the matrix."""
+
+    def __init__(self, argument, factor):
+        self.factor = factor
+        super().__init__(argument)
+
+    def get_data(self):
+        return [self.factor]
+
+    def number(self):
+        return float(self.factor() if callable(self.factor) else self.factor.value)
+
+    def shape_from_args(self):
+        return ()
+
+    def numeric(self, values):
+        return self.number() * values[0]
+
+    def graph_implementation(self, arguments, shape, data=None):
+        operators = cp.lin_ops.lin_utils
+        return operators.multiply(operators.create_const(self.number(), ()), arguments[0]), []
+
+
+class Hinge(cp.abs):
+    """A user's atom with a reduction of its own, in which `floor` is no argument."""
+
+    def __init__(self, argument, floor):
+        self.floor = floor
+        super().__init__(argument)
+
+    def get_data(self):
+        return [self.floor]
+
+    def reduced(self, arguments, **_):
+        above = cp.Variable()
+        return above, [above >= arguments[0], above >= self.floor]
+
+
+@pytest.fixture(autouse=True)
+def hinge_is_registered(monkeypatch):
+    monkeypatch.setitem(cp.reductions.dcp2cone.canonicalizers.CANON_METHODS, Hinge, Hinge.reduced)
+
+
 CONVERTED = [
     (lambda: (y, cp.NonPos(p - y)), 2, 6),
     (lambda: (y, cp.NonNeg(y - p), cp.Zero(v - y)), 2, 6),
@@ -65,6 +109,14 @@ CONVERTED = [
     (lambda: (cp.sum(cp.concatenate([v, v])) + cp.sum(v + np.ones((3, 2))), v >= p), 26, 66),
     (lambda: (cp.sum(cp.Variable((2, 2, 2), bounds=[1, 2])) + p,), 10, 14),
     (lambda: (sum([y] * 10_000), y >= p), 2e4, 6e4),
+    (lambda: (Scaled(y + p, rate), y >= 1), 9, 21),
+    (lambda: (Scaled(y, 2 * p), y >= 1), 4, 12),
+    (lambda: (Scaled(y, lambda: p.value), y >= p), 4, 36),
+    (lambda: (y, y >= cp.exp(Scaled(1, lambda: p.value)) + p), np.exp(2) + 2, np.exp(6) + 6),
+    (lambda: (Hinge(y, p), y >= 3), 3, 6),
+    (lambda: (Hinge(y - 1, rate * rate / 3), y >= p), 3, 5),
+    (lambda: (y + cp.quad_form(v, np.zeros((2, 2))), y >= p), 2, 6),
+    (lambda: (-cp.geo_mean(v, [1, 0]), v <= p), -2, -6),
 ]
 
 
@@ -100,6 +152,25 @@ def test_other_parameters_are_read_at_each_solve_wherever_they_stand():
     assert problem.solve().outcomes == pytest.approx([58, 102])
 
 
+def test_a_users_atom_reads_its_parameters_at_each_solve():
+    shown, hidden = cp.Parameter(), cp.Parameter(value=1.0)
+    problems = [
+        bridged(lambda factor=factor: (Scaled(y, factor), y >= p))
+        for factor in (shown, lambda: hidden.value)
+    ]
+    shown.value = hidden.value = 5
+    for problem in problems:
+        assert problem.solve().outcomes == pytest.approx([10, 30])
+
+
+def test_a_callback_that_is_listed_shows_its_scenarios_to_other_callbacks():
+    need = cp.CallbackParam(lambda: 100.0)
+    rows = [y >= need + cp.CallbackParam(lambda: rate.value * need.value), x == 0]
+    problem = ds.from_cvxpy(cp.Problem(cp.Minimize(y), rows), x, {need: [2, 6]})
+    assert problem.solve().outcomes == pytest.approx([8, 24])
+    assert (type(need), need.value) == (cp.CallbackParam, 100)
+
+
 def test_threads_may_share_what_a_callback_reads():
     def outcomes(start):
         t, u = cp.Variable(), cp.Variable()
@@ -129,6 +200,10 @@ def support_function():
         (lambda: (cp.exp(y - p),), "holds exp"),
         (lambda: (cp.sum(cp.cumprod(v)) + p,), "holds cumprod"),
         (lambda: (cp.power(y, p),), "holds [pP]ower"),
+        (lambda: (cp.square(y - p),), "holds [pP]ower"),
+        (lambda: (cp.quad_form(v - p, np.eye(2)),), "holds QuadForm"),
+        (lambda: (Hinge(y, v[0]), v >= p), "holds Hinge"),
+        (lambda: (Scaled(y, v[0]), v >= p), "holds Scaled"),
         (lambda: (y, cp.SOC(y, v - p)), "holds SOC"),
         (lambda: (cp.transforms.indicator([cp.SOC(y, v - p)]),), "holds SOC"),
         (lambda: (support_function() + p,), "holds SuppFuncAtom"),

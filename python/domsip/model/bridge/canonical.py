@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from cvxpy.reductions.dcp2cone.dcp2cone import Dcp2Cone
 from scipy.sparse import coo_array
 
 from domsip.errors import ModelError
-from domsip.model.bridge.data import Samples
+from domsip.model.bridge.data import Samples, current
 from domsip.model.lowering.tables import CONSTANT, COST, HEAD, Table
 from domsip.model.terms import Indices
 from domsip.model.values import Factors
@@ -34,19 +34,28 @@ class Canonical:
     probe: Indices  # the columns of the probe variable
 
 
-def canonicalise(
-    cost: Any, constraints: Sequence[Any], probe: Any, samples: Samples, scenarios: int
-) -> Canonical:
+def canonicalise(problem: Any, probe: Any, samples: Samples, scenarios: int) -> Canonical:
     """Once if the model is affine in its Parameters (DPP), else for each scenario."""
     uncertain = {parameter.id: values for parameter, values in samples}
-    problem = cp.Problem(cp.Minimize(cost), list(constraints))
     # Older CVXPY makes variables of a running sum of Parameters, and so can lose DPP on the way.
     if problem.is_dpp() and (linear := _linear(problem)).is_dpp():
         return _read(linear, probe, uncertain, scenarios)
-    forms = [
-        _read(_linear(_with_values(problem, [(p, v[s]) for p, v in samples])), probe, {}, 1)
-        for s in range(scenarios)
-    ]
+    copies = (_with_values(problem, [(p, v[s]) for p, v in samples]) for s in range(scenarios))
+    return merged([canonicalise_one(copy, probe) for copy in copies])
+
+
+def canonicalise_one(problem: Any, probe: Any, originals: Collection[int] = ()) -> Canonical:
+    """One scenario. Opaque atoms may bring in the user's own leaves, of which it has copies.
+
+    Such a Parameter counts with its present value. `originals` are the ids of such variables.
+    """
+    linear = _linear(problem, originals)
+    values = [(parameter, current(parameter)) for parameter in linear.parameters()]
+    return _read(_with_values(linear, values), probe, {p.id: v[None] for p, v in values}, 1)
+
+
+def merged(forms: Sequence[Canonical]) -> Canonical:
+    """Of one form for each scenario."""
     for number, form in enumerate(forms):
         fields = ("equal", "boolean", "integer", "probe")
         if not all(np.array_equal(getattr(form, f), getattr(forms[0], f)) for f in fields):
@@ -63,11 +72,13 @@ def _with_values(problem: Any, values: Samples) -> Any:
     return cp.Problem(problem.objective.tree_copy(constants), constraints)
 
 
-def _linear(problem: Any) -> Any:
+def _linear(problem: Any, originals: Collection[int] = ()) -> Any:
     if not problem.is_dcp():
         raise ModelError("the CVXPY problem does not follow the rules of convexity (DCP)")
     to_cones: list[Any] = [Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
     for reduction in to_cones:
+        if originals and any(variable.id in originals for variable in problem.variables()):
+            raise ModelError("an atom uses a variable that is not among its arguments")
         problem, _ = reduction.apply(problem)
     for constraint in problem.constraints:
         if not isinstance(constraint, Equality | Inequality | Zero | NonNeg):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.atom import Atom
 
 from domsip.errors import ModelError
 from domsip.model.arrays import as_floats
@@ -17,7 +20,7 @@ from domsip.program import Floats
 Samples = Sequence[tuple[Any, Floats]]  # each uncertain Parameter, with one row a scenario
 
 
-def parameters_in(roots: Iterable[Any]) -> list[Any]:
+def nodes_in(roots: Iterable[Any]) -> list[Any]:
     """Also those in bounds, exponents and the like, which CVXPY does not always report."""
     queue, seen = list(roots), {}
     for node in queue:
@@ -30,7 +33,16 @@ def parameters_in(roots: Iterable[Any]) -> list[Any]:
         is_variable = isinstance(node, cp.Variable)
         aside: Any = node.attributes.get("bounds") if is_variable else node.get_data()
         queue += [*node.args, *(item for item in aside or () if isinstance(item, cp.Expression))]
-    return [node for node in seen.values() if isinstance(node, cp.Parameter)]
+    return list(seen.values())
+
+
+def parameters_in(roots: Iterable[Any]) -> list[Any]:
+    return [node for node in nodes_in(roots) if isinstance(node, cp.Parameter)]
+
+
+def is_users_atom(node: Any) -> bool:
+    """Whether it brings code of its own, which may read any Parameter."""
+    return isinstance(node, Atom) and type(node).__module__.partition(".")[0] != "cvxpy"
 
 
 def is_computed(parameter: Any) -> bool:
@@ -47,36 +59,40 @@ def current(parameter: Any) -> Floats:
     return as_floats(value, f"the value of the Parameter {parameter.name()!r}")
 
 
-def in_each_scenario(node: Any, samples: Samples) -> Floats:
-    """The values of an expression without variables, or one row if it cannot vary.
+@contextmanager
+def holding(samples: Samples, scenario: int) -> Iterator[None]:
+    """The uncertain Parameters take one scenario's values, and then get their own back."""
+    with ExitStack() as stack:
+        for parameter, values in samples:
+            if is_computed(parameter):
+                stack.callback(setattr, parameter, "__class__", type(parameter))
+                parameter.__class__ = _settable(parameter.__class__)
+            stack.callback(parameter.save_value, parameter.value)
+            parameter.save_value(values[scenario].copy())
+        yield
 
-    The uncertain Parameters take each scenario's values in turn, and then get their own back.
-    """
+
+@cache
+def _settable(kind: type) -> type:
+    """A listed CallbackParam has to show the scenario's value to other callbacks, not its own."""
+    return type(kind.__name__, (kind,), {"value": cp.Parameter.value})
+
+
+def in_each_scenario(node: Any, samples: Samples) -> Floats:
+    """The values of an expression without variables, or one row if it cannot vary."""
     what = f"the value of {type(node).__name__} {node.name()!r}"
-    inside, uncertain = parameters_in([node]), {id(parameter) for parameter, _ in samples}
-    others = [parameter for parameter in inside if id(parameter) not in uncertain]
+    inside, uncertain = nodes_in([node]), {id(parameter) for parameter, _ in samples}
+    others = [n for n in inside if isinstance(n, cp.Parameter) and id(n) not in uncertain]
     for parameter in others:
         if not is_computed(parameter):
             current(parameter)
-    if not any(map(is_computed, others)):
+    if not any(map(is_computed, others)) and not any(map(is_users_atom, inside)):
         samples = [pair for pair in samples if any(pair[0] is parameter for parameter in inside)]
-    for parameter, _ in samples:
-        if is_computed(parameter):
-            raise ModelError(
-                f"{what} may depend on the {type(parameter).__name__} {parameter.name()!r}, whose "
-                "value cannot be set: make that a plain Parameter to list it in scenarios"
-            )
-    before, rows = [parameter.value for parameter, _ in samples], []
-    try:
-        for scenario in range(len(samples[0][1]) if samples else 1):
-            for parameter, values in samples:
-                parameter.save_value(values[scenario].copy())
-            with np.errstate(all="ignore"):
-                value = current(node) if isinstance(node, cp.Parameter) else node.value
-            rows.append(as_floats(value, what).reshape(node.shape))
-    finally:
-        for (parameter, _), value in zip(samples, before, strict=True):
-            parameter.save_value(value)
+    rows = []
+    for scenario in range(len(samples[0][1]) if samples else 1):
+        with holding(samples, scenario), np.errstate(all="ignore"):
+            value = current(node) if isinstance(node, cp.Parameter) else node.value
+        rows.append(as_floats(value, what).reshape(node.shape))
     table = np.array(rows)
     return table if (table == table[0]).all() else as_floats(table, what, finite=True)
 

@@ -20,9 +20,18 @@ from cvxpy.atoms.affine.reshape import reshape
 
 from domsip.errors import ModelError
 from domsip.model.arrays import as_probability
-from domsip.model.bridge.canonical import Canonical, canonicalise
-from domsip.model.bridge.data import Samples, as_samples, parameters_in, require_read
-from domsip.model.bridge.rewrite import Rewriter
+from domsip.model.bridge.canonical import Canonical, canonicalise, canonicalise_one, merged
+from domsip.model.bridge.data import (
+    Samples,
+    as_samples,
+    current,
+    holding,
+    is_users_atom,
+    nodes_in,
+    parameters_in,
+    require_read,
+)
+from domsip.model.bridge.rewrite import Rewriter, is_opaque, refusal
 from domsip.model.constraint import Sense
 from domsip.model.goals import Dominance
 from domsip.model.lowering.assemble import assemble
@@ -71,6 +80,7 @@ class CvxpyModel:
             parameters = parameters + parameters_in([objective])
         uncertain = {id(parameter) for parameter, _ in self._samples}
         self.changeable = any(id(parameter) not in uncertain for parameter in parameters)
+        self.changeable |= any(map(is_users_atom, self._nodes()))
         for leaf in (*self.variables, *parameters):
             for attribute in _UNSUPPORTED:
                 if leaf.attributes.get(attribute):
@@ -109,8 +119,34 @@ class CvxpyModel:
         )
         return Lowered(program, seats)
 
+    def _nodes(self) -> list[Any]:
+        roots = [self._outcome, *self._constraints, self._objective]
+        return nodes_in(root for root in roots if root is not None)
+
     def _canonical(self, outcome_sign: int, objective_sign: int) -> Canonical:
-        rewriter = Rewriter(self._samples)
+        nodes, count = self._nodes(), len(self._probability)
+        opaque = dict.fromkeys(type(node).__name__ for node in nodes if is_opaque(node))
+        if not opaque:
+            rewriter = Rewriter(self._samples)
+            problem, probe = self._probed(rewriter, outcome_sign, objective_sign)
+            return canonicalise(problem, probe, rewriter.samples, count)
+        originals, forms = {variable.id for variable in self.variables}, []
+        for scenario in range(count):
+            with holding(self._samples, scenario):
+                for node in nodes:  # a missing value is no reason to refuse an atom
+                    if isinstance(node, cp.Parameter):
+                        current(node)
+                problem, probe = self._probed(Rewriter([]), outcome_sign, objective_sign)
+                try:
+                    forms.append(canonicalise_one(problem, probe, originals))
+                except Exception as error:  # CVXPY has many ways to say that it cannot
+                    raise refusal(" or ".join(opaque)) from error
+        return merged(forms)
+
+    def _probed(
+        self, rewriter: Rewriter, outcome_sign: int, objective_sign: int
+    ) -> tuple[Any, Any]:
+        """Our copy of the problem, and its probe."""
         objective = cp.Constant(0)
         if self._objective is not None:
             objective = objective_sign * rewriter.copy(self._objective.expr)
@@ -122,7 +158,7 @@ class CvxpyModel:
         asked = hstack([reshape(expression, (-1,), order="C") for expression in probed])
         probe = cp.Variable(asked.size)
         constraints += [*rewriter.constraints, probe == asked]
-        return canonicalise(outcome, constraints, probe, rewriter.samples, len(self._probability))
+        return cp.Problem(cp.Minimize(outcome), constraints), probe
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 CVXPY reads the present `.value` of a Parameter in some places, which would freeze uncertain
 data. So the copy is made of known constructs only, and has leaves of its own, without values.
+An opaque atom may stand in it only if the copy is of one scenario, and has no Parameters.
 """
 
 from __future__ import annotations
@@ -16,7 +17,14 @@ from cvxpy.atoms.affine.sum import Sum
 from cvxpy.atoms.elementwise.abs import abs as absolute
 
 from domsip.errors import ModelError
-from domsip.model.bridge.data import Samples, current, in_each_scenario, is_computed, parameters_in
+from domsip.model.bridge.data import (
+    Samples,
+    current,
+    in_each_scenario,
+    is_computed,
+    is_users_atom,
+    parameters_in,
+)
 
 # By name, since CVXPY moves its classes and older versions lack some. All that they depend on,
 # apart from shapes and other plain numbers, is in their `args`.
@@ -31,6 +39,30 @@ _COPIED = frozenset(
         *("norm1", "norm_inf", "sum_largest", "dotsort", "And", "Or", "Not", "Xor"),
     }
 )
+# These need no cone for some numbers, such as a matrix of zeros or a single weight.
+_SELDOM_LINEAR = frozenset({"Power", "power", "GeoMean", "geo_mean", "QuadForm", "quad_over_lin"})
+
+
+def is_opaque(node: Any) -> bool:
+    """Whether only reducing it can tell if it is linear, and which Parameters it reads."""
+    doubtful = bool(_kinds(node) & _SELDOM_LINEAR) and not _is_plain_power(node)
+    return (doubtful or is_users_atom(node)) and bool(node.variables())
+
+
+def refusal(names: str) -> ModelError:
+    return ModelError(
+        f"the CVXPY problem holds {names}, which is not linear, or not among the constructs that "
+        "from_cvxpy converts: write it with sums, abs, maximum or minimum"
+    )
+
+
+def _kinds(node: Any) -> set[str]:
+    return {kind.__name__ for kind in type(node).__mro__ if kind.__module__.startswith("cvxpy")}
+
+
+def _is_plain_power(node: Any) -> bool:
+    is_power = bool(_kinds(node) & {"Power", "power"})
+    return is_power and not parameters_in([node.p]) and node.p.value in (0, 1)
 
 
 class Rewriter:
@@ -56,14 +88,14 @@ class Rewriter:
             return self._parameter(self._uncertain[id(node)], attributes)
         if isinstance(node, cp.Parameter):
             return self._computed(node) if is_computed(node) else cp.Constant(current(node))
-        kinds = {
-            kind.__name__ for kind in type(node).__mro__ if kind.__module__.startswith("cvxpy")
-        }
-        if kinds & _COPIED:
+        if is_users_atom(node) and not node.variables():
+            return self._computed(node)
+        kinds = _kinds(node)
+        if kinds & _COPIED or is_opaque(node):
             arguments = list(map(self.copy, node.args))
             try:
                 return node.copy(arguments)
-            except ValueError as error:
+            except (TypeError, ValueError) as error:
                 raise ModelError(
                     f"from_cvxpy cannot convert {type(node).__name__}: {error}"
                 ) from None
@@ -81,12 +113,9 @@ class Rewriter:
             return value - zero if isinstance(inner.objective, cp.Maximize) else value + zero
         if isinstance(node, cp.Expression) and not node.variables():
             return self._computed(node)
-        if kinds & {"Power", "power"} and not parameters_in([node.p]) and node.p.value in (0, 1):
+        if _is_plain_power(node):
             return self.copy(node.args[0]) if node.p.value else cp.Constant(np.ones(node.shape))
-        raise ModelError(
-            f"the CVXPY problem holds {type(node).__name__}, which is not linear, or not among the "
-            "constructs that from_cvxpy converts: write it with sums, abs, maximum or minimum"
-        )
+        raise refusal(type(node).__name__)
 
     def _variable(self, variable: Any) -> Any:
         """Bounds that are expressions become constraints."""
