@@ -79,7 +79,8 @@ class Expression:
         chosen = range(self.ndim) if axis is None else axis if isinstance(axis, tuple) else (axis,)
         axes = {as_axis(axis, self._shape) for axis in chosen}
         kept = tuple(1 if axis in axes else length for axis, length in enumerate(self._shape))
-        target = np.broadcast_to(np.arange(math.prod(kept)).reshape(kept), self._shape)
+        target = np.empty(self._shape, dtype=np.intp)
+        target[...] = np.arange(math.prod(kept)).reshape(kept)
         shape = kept if keepdims else tuple(n for axis, n in enumerate(kept) if axis not in axes)
         labels = self._labels.with_axes(
             None if axis in axes else old
@@ -269,21 +270,18 @@ def holds_expressions(value: Any) -> bool:
 
 
 def broadcast(what: str, *operands: Expression) -> tuple[list[Terms], Shape, Labels]:
-    shape = operands[0].shape
-    if any(operand.shape != shape for operand in operands):
-        shapes = [operand.shape for operand in operands]
+    shapes = [operand._shape for operand in operands]
+    shape, parts = shapes[0], [operand._terms for operand in operands]
+    if shapes.count(shape) < len(shapes):
         shape = common_shape(what, *shapes)
         mind_columns(shapes, shape)
-    return (
-        [
+        parts = [
             operand._terms
             if operand.shape == shape
             else operand._terms.take(np.broadcast_to(operand._entries, shape).ravel())
             for operand in operands
-        ],
-        shape,
-        meet([operand._labels for operand in operands]),
-    )
+        ]
+    return parts, shape, meet([operand._labels for operand in operands])
 
 
 def join(stack: Callable[[list[Indices]], Indices], items: Any) -> Expression:

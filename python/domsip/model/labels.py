@@ -160,6 +160,8 @@ def meet_scenarios(axes: Iterable[Axis | None]) -> Axis | None:
 
 def meet_inner(left: Labels, left_ndim: int, right: Labels, right_ndim: int) -> Labels:
     """The labels of `left @ right`."""
+    if left is UNLABELLED and right_ndim == 1:  # plain data times a vector
+        return right.with_axes()
     before, after = left.padded(left_ndim), right.padded(right_ndim)
     inner = meet([left.with_axes(before[-1:]), right.with_axes(after[:1])])
     return inner.with_axes(before[:-1] + after[1:])
@@ -169,17 +171,15 @@ def rearranged(labels: Labels, shape: Shape, entries: Indices) -> Labels:
     """An axis of the result keeps the labels of an old one if it runs forward along just that."""
     if not labels.axes or entries.size < 2:
         return labels.with_axes()
+    if len(shape) == entries.ndim == 1:  # the usual slice, which needs no search for its axis
+        return labels.with_axes([_along(labels.axes[0], entries, shape[0])])
     old, axes = labels.padded(len(shape)), []
     for number in range(entries.ndim):
         line = entries[tuple(slice(None) if n == number else 0 for n in range(entries.ndim))]
         places = np.unravel_index(line, shape)
         moving = [n for n, place in enumerate(places) if place[0] != place[-1]]
-        axis = None
-        if len(moving) == 1 and (along := old[moving[0]]):
-            place = places[moving[0]]
-            if (place[1:] > place[:-1]).all():
-                axis = along if len(place) == shape[moving[0]] else along.part(place)
-        axes.append(axis)
+        only = moving[0] if len(moving) == 1 else None
+        axes.append(None if only is None else _along(old[only], places[only], shape[only]))
     return labels.with_axes(axes)
 
 
@@ -198,6 +198,12 @@ def assign(parameter: Labels, value: Labels, *, again: bool) -> None:
     meet([parameter, value])
     for own in replaceable:
         own.root().firm = True
+
+
+def _along(axis: Axis | None, places: Indices, length: int) -> Axis | None:
+    if axis is None or not (places[1:] > places[:-1]).all():
+        return None
+    return axis if len(places) == length else axis.part(places)
 
 
 def _axis_of(index: Any) -> Axis | None:

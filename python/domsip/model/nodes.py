@@ -116,11 +116,11 @@ def origins(found: Iterable[Node | None]) -> tuple[Samples, ...]:
 
 
 def hold_expectation(parts: Iterable[Terms]) -> bool:
-    return any(
-        isinstance(unknown, Expectation) or unknown.over_expectation
-        for part in parts
-        for unknown in part.unknowns()
-    )
+    for part in parts:
+        for unknown, _ in part.sources:
+            if unknown and (unknown.over_expectation or isinstance(unknown, Expectation)):
+                return True
+    return False
 
 
 def describe(node: Unknown) -> str:
