@@ -151,8 +151,7 @@ void Certificate::price(const LinearModel& model, std::span<const double> cost,
         reduced.assign(cost.begin(), cost.end());
         reduced.resize(model.columns());
         magnitude_.assign(model.columns(), 0);
-        // Rows are near 1, so an entry that is dust in its row is forgiven too.
-        price_rows(model, tolerance::kSumRoundOff / forgiven);
+        price_rows(model, forgives_dust ? tolerance::kSumRoundOff / forgiven : 0);
         return price_columns(model, x, forgiven);
     };
     if (attempt()) return;

@@ -42,6 +42,8 @@ struct Certificate {
     Vector multipliers;
     /// Reduced costs: how `bound` moves with the bound of each column.
     Vector reduced;
+    /// Whether an entry that is round-off in its row, which is near 1, is forgiven too.
+    bool forgives_dust = true;
 
     /// Round-off in a reduced cost is priced at `x`, not at a far bound.
     void prove_bound(const LinearModel& model, std::span<const double> given,

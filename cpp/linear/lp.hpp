@@ -19,7 +19,9 @@ enum class LpStatus : std::uint8_t { kOptimal, kCutoff, kInfeasible, kUnbounded,
 class Lp {
   public:
     explicit Lp(Workspace& workspace, double leeway = tolerance::kSolverFeasibility)
-        : workspace_(workspace), simplex_(model_, workspace, leeway) {}
+        : workspace_(workspace), simplex_(model_, workspace, leeway) {
+        certificate_.forgives_dust = workspace.forgives_dust;
+    }
     Lp(const Lp&) = delete;
     Lp& operator=(const Lp&) = delete;
     ~Lp() = default;

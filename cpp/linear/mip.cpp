@@ -54,16 +54,17 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
             unit = std::max(unit, std::abs(model.cost[j]) * tolerance::kHighsStrict);
     }
     const Vector origin = far_origin(model);
+    LinearModel moved = model;
+    move_origin(moved, origin);
+    const double dropped = drop_tiny_costs(moved);
     const auto unscaled = [&](HighsReport report) {
         for (int j = 0; j < count(report.primal); ++j) report.primal[j] += origin[j];
-        report.bound = std::isfinite(report.bound) ? report.bound * unit : -kInfinity;
+        report.bound = std::isfinite(report.bound) ? (report.bound * unit) + dropped : -kInfinity;
         return report;
     };
     const Highs::Watcher scaled_watcher = [&](const HighsReport& now) {
         return watcher(unscaled(now));
     };
-    LinearModel moved = model;
-    move_origin(moved, origin);
     // The cost of a fixed column goes into the offset, and may be huge.
     for (int j = 0; j < model.columns(); ++j) moved.cost[j] *= model.box.fixed(j) ? 0 : 1 / unit;
     Vector moved_start = start;
@@ -174,7 +175,7 @@ void Mip::ask_highs_about(const LinearModel& relaxed, const LinearModel& model,
     for (int j = 0; j < relaxed.columns(); ++j) {
         if (!relaxed.box.fixed(j)) dearest = std::max(dearest, std::abs(relaxed.cost[j]));
     }
-    const bool moderate = has_moderate_rows(model);
+    const bool moderate = workspace_.forgives_dust && has_moderate_rows(model);
     for (const double feasibility : {tolerance::kHighsRecourse, tolerance::kHighsStrict}) {
         MipLimits settings = limits;
         settings.feasibility = feasibility;

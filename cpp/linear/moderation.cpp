@@ -89,6 +89,20 @@ void move_origin(LinearModel& model, const Vector& origin) {
     }
 }
 
+double drop_tiny_costs(LinearModel& model) {
+    const double tiny = tolerance::kHighsCost * typical_magnitude(model.cost);
+    double least = 0;
+    for (int j = 0; j < model.columns(); ++j) {
+        double& cost = model.cost[j];
+        if (model.integer[j] == 0 || cost == 0 || std::abs(cost) > tiny ||
+            model.box.upper[j] - model.box.lower[j] <= tolerance::kLargeTerm)
+            continue;
+        least += cost * (cost > 0 ? model.box.lower[j] : model.box.upper[j]);
+        cost = 0;
+    }
+    return least;
+}
+
 double attainable_feasibility(const LinearModel& model, double wanted) {
     const auto reach = [](double lower, double upper) {
         const auto near = [](double bound) {
@@ -114,7 +128,7 @@ bool has_moderate_rows(const LinearModel& model) {
             // Integers cannot be scaled, so a tiny entry may count on a wide range.
             const double range = model.box.upper[j] - model.box.lower[j];
             if (model.integer[j] != 0 && std::abs(a) > tolerance::kRoundOff &&
-                std::abs(a) < tolerance::kHighsDropped &&
+                std::abs(a) <= tolerance::kHighsDropped &&
                 std::abs(a) * range > tolerance::kHighsDefault) {
                 return false;
             }

@@ -30,6 +30,10 @@ Vector far_origin(const LinearModel& model);
 /// Counts the columns from `origin`, and widens the rows by the round-off of that.
 void move_origin(LinearModel& model, const Vector& origin);
 
+/// HiGHS may take a tiny cost for none, and still count it in its bound. So on an integer of wide
+/// range it is dropped here. Returns the least that such costs add, which may be -inf.
+double drop_tiny_costs(LinearModel& model);
+
 /// The tolerance to ask for. Below the round-off of its terms, HiGHS takes points for infeasible.
 double attainable_feasibility(const LinearModel& model, double wanted);
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "highs/highs.hpp"
+#include "program/program.hpp"
 #include "runtime/stop.hpp"
 
 namespace domsip {
@@ -31,10 +32,11 @@ struct Diagnostics {
 
 /// What the solvers of one thread share.
 struct Workspace {
-    Workspace(Stop& run_stop, const Diagnostics& diagnostics)
+    Workspace(const Program& program, Stop& run_stop, const Diagnostics& diagnostics)
         : stop(run_stop),
           highs(run_stop, diagnostics.sabotage),
-          highs_only(diagnostics.highs_only) {}
+          highs_only(diagnostics.highs_only),
+          forgives_dust(program.forgives_dust) {}
 
     /// Whether the dense solvers should try a model before HiGHS does.
     [[nodiscard]] bool is_small(const LinearModel& model) const {
@@ -46,6 +48,7 @@ struct Workspace {
     Stop& stop;
     Highs highs;
     bool highs_only;
+    bool forgives_dust;  // HiGHS always does, so without this it proves nothing
     Effort effort;
 };
 

@@ -32,7 +32,7 @@ class Extensive {
     Extensive(Search& search, const Rival& rival)
         : search_(search),
           rival_(rival),
-          workspace_(search.stop, search.settings.diagnostics),
+          workspace_(search.program, search.stop, search.settings.diagnostics),
           program_(search.program),
           form_(program_, search.board.objective(), true, search.stop),
           offset_(search.board.objective().offset) {}
@@ -55,7 +55,8 @@ class Extensive {
         double usual = board.unit();
         for (int round = 0; round < kSofteningTries; ++round) {
             const bool softened = soften_penalties(usual);
-            moderate_ = has_moderate_rows(for_highs()) && has_moderate_costs(usual);
+            moderate_ = workspace_.forgives_dust && has_moderate_rows(for_highs()) &&
+                        has_moderate_costs(usual);
             if (moderate_) {
                 solve_in_highs();
             } else {

@@ -24,7 +24,7 @@ void fit_scale_to_outcomes(Prepared& prepared, Stop& stop) {
 
     const WholeScenario whole(program);
     const DirectCost direct(program);
-    Workspace workspace(stop, {});
+    Workspace workspace(program, stop, {});
     Lp lp(workspace);
     const int scenarios = program.scenarios.size();
     const int stride = std::max(1, scenarios / kProbedScenarios);

@@ -84,7 +84,9 @@ void Separator::emit(const Vector& slope, double violation, int extra_column, bo
     // A cut made at a far point, such as a bound of 1e12, is a small difference of large numbers.
     double round_off = tolerance::kSumRoundOff * std::abs(violation);
     for (int j = 0; j < count(slope); ++j) {
-        const bool is_dust = std::abs(slope[j]) <= dust && std::abs(slope[j]) <= dust_of(j);
+        const bool is_dust =
+            slope[j] == 0 || (program_.forgives_dust && std::abs(slope[j]) <= dust &&
+                              std::abs(slope[j]) <= dust_of(j));
         if (!is_dust) cut->entries.push_back({j, slope[j]});
         round_off += (is_dust ? 1 : tolerance::kSumRoundOff) * std::abs(slope[j] * (*point_)[j]);
     }

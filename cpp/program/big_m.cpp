@@ -129,8 +129,7 @@ bool tighten_big_m(Program& program, const Hull& hull, const Box& box, int from_
     return changed;
 }
 
-bool harden_penalised_rows(Program& program, double typical_cost) {
-    const Hull hull(program);
+bool harden_penalised_rows(Program& program, const Hull& hull, double typical_cost) {
     const Reach reach(program, hull, true);
     Vector effect(hull.columns.size(), 1);
     for (const Hull::Row& row : hull.rows) {

@@ -19,6 +19,6 @@ bool lower_far_points(Program& program, double ceiling);
 
 /// Fixes at zero each column whose cost is so high that, under the benchmarks' caps, it cannot move
 /// its rows by as much as they may be missed anyway. Its rows become hard, and its cost goes.
-bool harden_penalised_rows(Program& program, double typical_cost);
+bool harden_penalised_rows(Program& program, const Hull& hull, double typical_cost);
 
 }  // namespace domsip

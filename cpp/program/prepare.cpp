@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "program/big_m.hpp"
+#include "program/dust.hpp"
 #include "program/tenders.hpp"
 #include "program/units.hpp"
 
@@ -161,14 +162,18 @@ Prepared prepare(Program program, Purpose purpose) {
     Units units;
     if (purpose != Purpose::kDirections)
         units = find_units(program, hull, purpose == Purpose::kDual);
-    if (!units.columns.empty()) change_units(program, units);
+    if (!units.columns.empty()) {
+        change_units(program, units);
+        hull = Hull(program);
+    }
+    if (dust_may_count(program, hull)) program.forgives_dust = false;
     prepared.column_units = std::move(units.columns);
     prepared.column_units.resize(program.core.columns(), 1);
 
     Vector costs = cost_sizes(program);
     const double typical = typical_magnitude(costs);
     if (purpose < Purpose::kEvaluation && std::ranges::max(costs) > tolerance::kOutlier * typical &&
-        harden_penalised_rows(program, typical)) {
+        harden_penalised_rows(program, hull, typical)) {
         costs = cost_sizes(program);
     }
     prepared.least_cost = least_magnitude(costs);

@@ -62,6 +62,8 @@ struct Program {
     Objective objective;
     Scenarios scenarios;
     std::vector<Target> targets;
+    /// Whether proofs may take tiny entries and slopes for round-off. `prepare` finds this out.
+    bool forgives_dust = true;
 
     [[nodiscard]] int second_columns() const { return core.columns() - first_columns; }
     /// The first-stage columns and rows alone, with the objective's linear part as cost.

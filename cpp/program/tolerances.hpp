@@ -27,6 +27,8 @@ inline constexpr double kFar = 1e8;
 /// From here on, the round-off of a term or bound is no longer far below what rows may be missed
 /// by.
 inline constexpr double kLargeTerm = 1e6;
+/// From here on, even dust times a term is no longer small.
+inline constexpr double kHugeTerm = 1e12;
 /// A number this many times another magnifies that one's errors enough to need special care.
 inline constexpr double kLarge = 1e4;
 /// Magnitudes this many times the least of their kind are outliers, which set no unit.
@@ -164,6 +166,8 @@ inline constexpr double kHighsStrict = 1e-9;
 /// HiGHS drops entries up to the first of these unless told otherwise, and always up to the second.
 inline constexpr double kHighsDropped = 1e-9;
 inline constexpr double kHighsAlwaysDropped = 1e-12;
+/// It may take a cost below this share of the usual ones for none.
+inline constexpr double kHighsCost = 1e-7;
 /// Its bounds on a MIP are not believed if an entry is over this many times its row's usual ones.
 inline constexpr double kHighsRange = 2e6;
 /// Nor if a row must hold a term above this: its round-off would pass HiGHS's tolerance.

@@ -228,6 +228,12 @@ class SizeGraph {
         });
         if (votes_.empty() || tied) return;
         if (node.least <= node.most) votes_.push_back(node.own());
+        if (v < rows_) {
+            // However many entries of a row are dust, they do not outvote its ordinary terms.
+            const double ordinary =
+                std::ranges::min(votes_, {}, [&](double size) { return std::abs(size - usual_); });
+            std::erase_if(votes_, [&](double size) { return size < ordinary - kSureDust; });
+        }
         std::ranges::sort(votes_);
         const int votes = count(votes_);
         node.size = std::clamp(node.size, votes_[(votes - 1) / 2], votes_[votes / 2]);

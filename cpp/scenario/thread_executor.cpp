@@ -52,7 +52,7 @@ ThreadExecutor::ThreadExecutor(const Program& program, const Decomposition& stru
       memory_(groups_.total),
       pool_(std::min(threads, groups_.total)) {
     for (int worker = 0; worker < std::min(threads, groups_.total); ++worker) {
-        workers_.emplace_back(stop, diagnostics);
+        workers_.emplace_back(program, stop, diagnostics);
     }
 }
 

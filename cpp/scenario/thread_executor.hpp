@@ -24,8 +24,8 @@ class ThreadExecutor final : public Executor {
 
   private:
     struct Worker {
-        Worker(Stop& stop, const Diagnostics& diagnostics)
-            : workspace(stop, diagnostics), mip(workspace) {}
+        Worker(const Program& program, Stop& stop, const Diagnostics& diagnostics)
+            : workspace(program, stop, diagnostics), mip(workspace) {}
         Workspace workspace;
         Mip mip;
         std::deque<BlockSolver> solvers;

@@ -327,10 +327,15 @@ class _Disguiser:
         table = self.table
         bounded = np.isfinite(table.upper - table.lower).all(axis=0)
         filled = ((table.matrix != 0).sum(axis=2) > 1).all(axis=0)  # or it would convert a unit
-        for j in self.some(bounded, 0.3):
-            for i in np.flatnonzero(filled & ~table.matrix[..., j].any(axis=0))[:1]:
-                if table.first_column[j] or not table.first_row[i]:
-                    table.matrix[:, i, j] = self.rng.choice([-1, 1]) * self.power(-18, -16)
+        dusted = self.some(bounded, self.rng.choice([0.3, 1]))
+        for j in dusted:
+            free = filled & ~table.matrix[..., j].any(axis=0)
+            for i in np.flatnonzero(free & (table.first_column[j] | ~table.first_row))[:1]:
+                table.matrix[:, i, j] = self.rng.choice([-1, 1]) * self.power(-18, -16)
+        for j in sorted({*dusted} - {switch.column for switch in self.switches}):
+            if self.rng.random() < 0.3:  # only a row shows that its dust cannot add up
+                table.add_row({j: 1}, first=table.first_column[j], upper=table.upper[:, j])
+                table.upper[:, j] = math.inf
         column = table.add_columns(1, first=True, upper=1, cost=self.power(-14, -9))
         table.objective[column] = table.cost[0, column]
 

@@ -7,26 +7,10 @@ import numpy as np
 import pytest
 
 import domsip as ds
+from solver.small_models import assert_optimal, least_mean, methods, padding
 
-methods = pytest.mark.parametrize("method", ["auto", "extensive"])
 big_ms = pytest.mark.parametrize("big", [1e6, 1e8, 1e9, 1e10])
 penalties = pytest.mark.parametrize("penalty", [1e8, 1e11, 1e14])
-
-
-def least_mean(first, scenario, dominance=None):
-    goal = ds.Minimize(ds.expectation(first.cost + scenario.cost))
-    return ds.Problem(goal, first, scenario, dominance)
-
-
-def assert_optimal(result, right):
-    assert (result.status, result.objective) == ("optimal", pytest.approx(right, 1e-4, 1e-6))
-    assert result.bound == pytest.approx(right, 2e-4, 1e-6)
-
-
-def padding(joined):
-    """A cost and rows that change nothing, but make the recourse one for HiGHS."""
-    idle = ds.Variable(430, nonneg=True)
-    return ds.sum(idle), [idle[1:] + idle[:-1] <= 3, idle[0] + joined <= 1e8]
 
 
 @methods
@@ -237,18 +221,6 @@ def test_a_slow_descent_is_unbounded(method, rate):
     first = ds.FirstStage([x, stock], stock - rate * x)
     scenario = ds.Scenario(2 * short, [stock + short >= ds.Uncertain([1, 2])])
     assert least_mean(first, scenario).solve(method=method).status == "unbounded"
-
-
-@methods
-@pytest.mark.parametrize("steps", [1e9, 1e12])
-def test_an_integer_in_tiny_units_is_not_lost(method, steps):
-    count, short = ds.Variable(nonneg=True, integer=True), ds.Variable(nonneg=True)
-    scenario = ds.Scenario(5 * short, [count / steps + short >= ds.Uncertain([1, 2, 3])])
-    result = least_mean(ds.FirstStage(count, count / steps), scenario).solve(method=method)
-    assert result.bound <= 3 and (
-        result.status == "stalled" or result.objective == pytest.approx(3)
-    )
-    assert result.status == "optimal" or steps > 1e10
 
 
 @methods
