@@ -72,7 +72,7 @@ bool descends(std::span<const double> cost, std::span<const double> direction) {
 void snap(const LinearModel& model, std::span<double> x) {
     for (int j = 0; j < model.columns(); ++j) {
         const double value = model.integer[j] != 0 ? std::round(x[j]) : x[j];
-        x[j] = std::max(model.box.lower[j], std::min(value, model.box.upper[j])) + 0.0;
+        x[j] = model.box.nearest(j, value) + 0.0;
     }
 }
 
@@ -111,7 +111,7 @@ bool Certificate::price_columns(const LinearModel& model, std::span<const double
         if (std::abs(at) > tolerance::kLargeTerm && !model.box.fixed(j)) {
             const double near = x.empty() || std::abs(x[j]) > tolerance::kFar ? 0 : x[j];
             if (std::abs(d) <= forgiven * terms) {
-                at = std::max(model.box.lower[j], std::min(near, model.box.upper[j]));
+                at = model.box.nearest(j, near);
                 bound -= std::abs(d) * (1 + std::abs(at));
             } else if (x.empty() || x[j] != at) {
                 unpriced_.push_back(j);

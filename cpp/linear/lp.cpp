@@ -104,7 +104,7 @@ LpStatus Lp::solve_for_point() {
         if (status == LpStatus::kUnknown) status = settle_for_rough();
         if (status != LpStatus::kOptimal && status != LpStatus::kUnbounded) return status;
         for (int j = 0; j < model_.columns(); ++j) {
-            primal_[j] = std::max(model_.box.lower[j], std::min(primal_[j], model_.box.upper[j]));
+            primal_[j] = model_.box.nearest(j, primal_[j]);
         }
         return is_feasible(model_, primal_) ? status : LpStatus::kUnknown;
     };
@@ -152,7 +152,7 @@ LpStatus Lp::prove_optimal(std::span<const double> multipliers, double unit) {
     double size = unit;
     double idle = 0;  // what is paid for values that are only round-off
     for (int j = 0; j < model_.columns(); ++j) {
-        const double x = std::max(model_.box.lower[j], std::min(primal_[j], model_.box.upper[j]));
+        const double x = model_.box.nearest(j, primal_[j]);
         cost += model_.cost[j] * x;
         (std::abs(x) > tolerance::kFeasibility ? size : idle) += std::abs(model_.cost[j] * x);
     }

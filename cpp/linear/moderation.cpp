@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace domsip {
 namespace {
@@ -39,11 +40,9 @@ double usual_entry(const LinearModel& model, int row) {
         if (a != 0 && !model.box.fixed(j)) sizes.push_back(std::abs(a));
     }
     if (sizes.empty()) return 1;
-    const auto quartile = sizes.begin() + ((count(sizes) - 1) / 4);
-    std::ranges::nth_element(sizes, quartile);
     // Most entries may be big-M's or penalties.
     const double least = std::max(1.0, std::ranges::min(sizes));
-    return std::clamp(*quartile, least, least * tolerance::kSoftPenalty);
+    return std::clamp(quantile(std::move(sizes), 0.25), least, least * tolerance::kSoftPenalty);
 }
 
 Vector level_rows(LinearModel& model, bool wholly) {
@@ -67,7 +66,7 @@ Vector level_rows(LinearModel& model, bool wholly) {
 Vector far_origin(const LinearModel& model) {
     Vector origin(model.columns());
     for (int j = 0; j < model.columns(); ++j) {
-        const double nearest = nearest_to_zero(model.box.lower[j], model.box.upper[j]);
+        const double nearest = model.box.nearest(j, 0);
         if (model.box.fixed(j) || std::abs(nearest) > kNearOrigin) origin[j] = nearest;
     }
     return origin;

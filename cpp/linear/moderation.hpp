@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "program/linear_model.hpp"
 
 // Where numbers lie too far apart, HiGHS fails on LPs and proves bounds on MIPs that are wrong.

@@ -152,9 +152,7 @@ double Target::size_at_zero(std::span<const double> outcomes,
             sizes.push_back(std::abs(f));
     }
     if (sizes.empty()) return 0;
-    const auto median = sizes.begin() + ((count(sizes) - 1) / 2);
-    std::ranges::nth_element(sizes, median);
-    const double usual = std::min(*median, outcome_size_);
+    const double usual = std::min(quantile(std::move(sizes), 0.5), outcome_size_);
     const double zero = tolerance::kZeroPoint * usual;
     double result = nearest_ <= zero ? usual : 0;
     for (const double point : points_) {

@@ -40,6 +40,12 @@ std::vector<int> descending(std::span<const double> values) {
     return order;
 }
 
+double quantile(Vector values, double share) {
+    const auto at = values.begin() + static_cast<int>(share * (count(values) - 1));
+    std::ranges::nth_element(values, at);
+    return *at;
+}
+
 void SparseRows::transpose_into(int columns, SparseRows& transposed) const {
     auto& next = transposed.start;
     next.assign(columns + 2, 0);

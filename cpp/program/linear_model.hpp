@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -55,6 +56,8 @@ SparseVector nonzeros(std::span<const double> dense);
 std::vector<int> largest(std::span<const double> values, double floor, int most);
 /// All positions, from the largest value to the least.
 std::vector<int> descending(std::span<const double> values);
+/// The value that this share of the others lie below, rounded down. There must be one.
+double quantile(Vector values, double share);
 
 /// A sparse matrix, stored row by row.
 struct SparseRows {
@@ -75,6 +78,10 @@ struct Box {
     Vector upper;
 
     [[nodiscard]] bool fixed(int column) const { return lower[column] == upper[column]; }
+    /// Unlike `std::clamp`, it allows crossed bounds.
+    [[nodiscard]] double nearest(int column, double value) const {
+        return std::max(lower[column], std::min(value, upper[column]));
+    }
     bool operator==(const Box&) const = default;
 };
 

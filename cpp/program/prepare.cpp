@@ -132,9 +132,7 @@ void Prepared::scale_outcomes(double size) {
 
 Vector Prepared::from_user(Vector decision) const {
     for (int j = 0; j < count(decision); ++j) {
-        if (!kept_decisions.lower.empty())
-            decision[j] =
-                std::max(kept_decisions.lower[j], std::min(decision[j], kept_decisions.upper[j]));
+        if (!kept_decisions.lower.empty()) decision[j] = kept_decisions.nearest(j, decision[j]);
         decision[j] /= column_units[j];
     }
     complete(decision);

@@ -4,6 +4,7 @@
 #include <limits>
 #include <queue>
 #include <tuple>
+#include <utility>
 
 namespace domsip {
 namespace {
@@ -38,9 +39,7 @@ double small_end(const Spread& spread, const Scenarios& scenarios) {
         if (scenarios[l][spread.change] != 0)
             sizes.push_back(std::abs(scenarios[l][spread.change]));
     }
-    const auto quartile = sizes.begin() + ((count(sizes) - 1) / 4);
-    std::ranges::nth_element(sizes, quartile);
-    return std::min(*quartile, std::exp2(kLeastScaled));
+    return std::min(quantile(std::move(sizes), 0.25), std::exp2(kLeastScaled));
 }
 
 /// Rows and continuous columns, joined by their entries. Rows come first.
@@ -58,8 +57,7 @@ class SizeGraph {
             if (!has_integers && !std::isnan(nodes_[i].own()))
                 plain_sizes.push_back(nodes_[i].own());
         }
-        std::ranges::sort(plain_sizes);
-        if (!plain_sizes.empty()) usual_ = plain_sizes[(plain_sizes.size() - 1) / 2];
+        if (!plain_sizes.empty()) usual_ = quantile(std::move(plain_sizes), 0.5);
         by_row_.transpose_into(count(hull.columns), by_column_);
         largest.transpose_into(count(hull.columns), largest_by_column_);
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
@@ -282,8 +280,8 @@ class SizeGraph {
     std::vector<Node> nodes_;
     SparseRows by_row_;
     SparseRows by_column_;
-    SparseRows
-        largest_by_column_;  // of random entries, which otherwise count as near 1 as they get
+    // Of random entries, which otherwise count as near 1 as they get.
+    SparseRows largest_by_column_;
     std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers_;
     Vector votes_;
 };
