@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "linear/presolve.hpp"
+
 namespace domsip {
 namespace {
 
@@ -65,9 +67,16 @@ Vector level_rows(LinearModel& model, bool wholly) {
 
 Vector far_origin(const LinearModel& model) {
     Vector origin(model.columns());
+    // A sum of far columns lies far too, though only its row says so.
+    Box implied = model.box;
+    propagate(model, implied);
     for (int j = 0; j < model.columns(); ++j) {
         const double nearest = model.box.nearest(j, 0);
-        if (model.box.fixed(j) || std::abs(nearest) > kNearOrigin) origin[j] = nearest;
+        if (model.box.fixed(j) || std::abs(nearest) > kNearOrigin) {
+            origin[j] = nearest;
+        } else if (std::abs(implied.nearest(j, 0)) > tolerance::kLarge) {
+            origin[j] = std::round(implied.nearest(j, 0));
+        }
     }
     return origin;
 }

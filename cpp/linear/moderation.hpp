@@ -22,7 +22,7 @@ double usual_entry(const LinearModel& model, int row);
 /// half of the way into HiGHS's range, or `wholly`. Returns the divisors.
 Vector level_rows(LinearModel& model, bool wholly);
 
-/// For each column, the bound at which it lies far from zero, or 0.
+/// For each column, the bound, given or implied, at which it lies far from zero, or 0.
 Vector far_origin(const LinearModel& model);
 
 /// Counts the columns from `origin`, and widens the rows by the round-off of that.

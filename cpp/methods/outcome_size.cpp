@@ -12,6 +12,64 @@ namespace {
 constexpr int kProbedScenarios = 3;
 constexpr double kHarmlessOutcomes = 0x1p10 * kOutcomeSize;
 
+/// Tells the size of outcomes from the LPs of single scenarios.
+class Probe {
+  public:
+    Probe(const Program& program, Stop& stop)
+        : program_(program),
+          whole_(program),
+          direct_(program),
+          workspace_(program, stop, {}),
+          lp_(workspace_) {
+        for (const Target& target : program.targets)
+            asked_gain_ = std::max(asked_gain_, -quantile(target.points(), 0.5));
+    }
+
+    /// Infinite if the scenario tells nothing.
+    double size_in(int scenario) {
+        whole_.load(scenario, direct_, lp_.model());
+        const double least = solve() + direct_.constant(scenario);
+        if (least >= -asked_gain_ || std::isinf(least)) return std::abs(least);
+        // No outcome is below the least, but a gain counts only if it is sought.
+        const double sought = at_best_decision() + direct_.constant(scenario);
+        return std::min(-least, std::max(std::abs(sought), asked_gain_));
+    }
+
+  private:
+    double solve() {
+        lp_.load({});
+        if (lp_.solve() != LpStatus::kOptimal) return kInfinity;
+        for (int j = 0; j < lp_.model().columns(); ++j) {
+            // Such a point leans on a bound that means "none".
+            if (std::abs(lp_.primal()[j] - lp_.model().box.nearest(j, 0)) > tolerance::kFar)
+                return kInfinity;
+        }
+        return lp_.bound();
+    }
+
+    double at_best_decision() {
+        LinearModel& model = lp_.model();
+        const Vector outcome = model.cost;
+        for (double& cost : model.cost) cost *= program_.objective.expectation;
+        for (int j = 0; j < program_.first_columns; ++j)
+            model.cost[whole_.column_of(j)] += program_.objective.linear[j];
+        if (std::isinf(solve())) return kInfinity;
+        for (int j = 0; j < program_.first_columns; ++j) {
+            const int column = whole_.column_of(j);
+            model.box.lower[column] = model.box.upper[column] = lp_.primal()[column];
+        }
+        model.cost = outcome;
+        return solve();
+    }
+
+    const Program& program_;
+    WholeScenario whole_;
+    DirectCost direct_;
+    Workspace workspace_;
+    Lp lp_;
+    double asked_gain_ = 0;  // by the benchmarks' middle points
+};
+
 }  // namespace
 
 void fit_scale_to_outcomes(Prepared& prepared, Stop& stop) {
@@ -22,19 +80,11 @@ void fit_scale_to_outcomes(Prepared& prepared, Stop& stop) {
     if (!in_doubt) return;
     if (size == 0) size = kInfinity;
 
-    const WholeScenario whole(program);
-    const DirectCost direct(program);
-    Workspace workspace(program, stop, {});
-    Lp lp(workspace);
+    Probe probe(program, stop);
     const int scenarios = program.scenarios.size();
     const int stride = std::max(1, scenarios / kProbedScenarios);
     double least = kInfinity;
-    for (int l = 0; l < scenarios; l += stride) {
-        whole.load(l, direct, lp.model());
-        lp.load({});
-        if (lp.solve() == LpStatus::kOptimal)
-            least = std::min(least, std::abs(lp.bound() + direct.constant(l)));
-    }
+    for (int l = 0; l < scenarios; l += stride) least = std::min(least, probe.size_in(l));
     if (std::isfinite(least) && least > kHarmlessOutcomes)
         prepared.scale_outcomes(std::min(size, least));
 }

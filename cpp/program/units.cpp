@@ -63,14 +63,24 @@ class SizeGraph {
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
     }
 
-    /// What the benchmarks say of a column, if its rows and bounds say nothing nearer to its unit.
-    void suggest(int column, double size) { offer(rows_ + column, std::log2(size)); }
+    /// A column may cost about this much, if its rows and bounds say nothing nearer to its unit.
+    void suggest_outcome(double outcome) {
+        for (int j = 0; j < count(hull_.columns) && outcome > 0; ++j) {
+            const double cost = hull_.columns[j].cost.magnitude();
+            if (cost > 0) offer(rows_ + j, std::log2(outcome / cost));
+        }
+    }
 
     void find_sizes() {
-        for (int v = 0; v < count(nodes_); ++v) offer(v, nodes_[v].own(), nodes_[v].converts);
+        for (int v = 0; v < count(nodes_); ++v) {
+            if (!may_mean_no_limit(v)) offer(v, nodes_[v].own(), nodes_[v].converts);
+        }
+        spread();
+        suggest_like_costs();
+        for (int v = 0; v < count(nodes_); ++v) offer(v, nodes_[v].own());
         spread();
         for (int v = count(nodes_) - 1; v >= 0; --v) {
-            offer(v, 0);  // nothing at all is known of this part
+            offer(v, std::min(0.0, nodes_[v].ceiling));  // nothing at all is known of this part
             spread();
         }
         // The first size to arrive may be a poor one, and errors add up along paths.
@@ -118,8 +128,9 @@ class SizeGraph {
         // The range of the sizes that its own numbers show.
         double least = kInfinity;
         double most = -kInfinity;
-        double limit = kInfinity;  // no column is larger than its range
-        bool converts = false;     // a row a x = b y, which ties two sizes together for sure
+        double limit = kInfinity;    // no column is larger than its range
+        double ceiling = kInfinity;  // a size above this can only come from dust
+        bool converts = false;       // a row a x = b y, which ties two sizes together for sure
 
         [[nodiscard]] double own() const {
             return least > most ? kNoSize : std::clamp(0.0, least, most);
@@ -144,6 +155,11 @@ class SizeGraph {
         const Hull::Row& row = hull_.rows[i];
         double largest_step = 0;
         for (const auto& [j, value] : row.terms) {
+            if (program_.core.integer[j] != 0)
+                largest_step = std::max(largest_step, value.magnitude());
+        }
+        const double dust = largest_step / std::exp2(kSureDust);
+        for (const auto& [j, value] : row.terms) {
             const double entry = value.magnitude();
             if (entry == 0) continue;
             const double least = small_end(value, program_.scenarios);
@@ -153,9 +169,10 @@ class SizeGraph {
                 continue;
             }
             const bool integer = program_.core.integer[j] != 0;
-            for (const double size : {least, entry})
-                note(i, size * (integer ? 1 : hull_.columns[j].upper.most));
-            if (integer) largest_step = std::max(largest_step, entry);
+            for (const double size : {least, entry}) {
+                if (!integer) note(i, size * hull_.columns[j].upper.most);
+                if (integer && size > dust) note(i, size);
+            }
         }
         by_row_.close_row();
         largest.close_row();
@@ -183,7 +200,31 @@ class SizeGraph {
               small_end(upper, program_.scenarios)}) {
             note(rows_ + j, value);
         }
-        if (range > 0) nodes_[rows_ + j].limit = std::log2(range);
+        Node& node = nodes_[rows_ + j];
+        if (range > 0) node.limit = std::log2(range);
+        for (const auto& [i, entry] : by_column_[j]) {
+            if (nodes_[i].most > std::log2(tolerance::kDustSize))
+                node.ceiling = std::min(node.ceiling, nodes_[i].most - entry + kSureDust);
+        }
+    }
+
+    // Whether all its own numbers are far, and zero meets them.
+    [[nodiscard]] bool may_mean_no_limit(int v) const {
+        if (!(nodes_[v].own() > std::log2(tolerance::kFar))) return false;
+        const auto allows_zero = [](const auto& limits) {
+            return limits.lower.most <= 0 && limits.upper.least >= 0;
+        };
+        return v < rows_ ? allows_zero(hull_.rows[v]) : allows_zero(hull_.columns[v - rows_]);
+    }
+
+    // A column that has no size yet may well cost as much as those that have.
+    void suggest_like_costs() {
+        Vector known;
+        for (int j = 0; j < count(hull_.columns); ++j) {
+            const double term = hull_.columns[j].cost.magnitude() * std::exp2(column_size(j));
+            if (term > 0) known.push_back(term);
+        }
+        if (!known.empty()) suggest_outcome(typical_magnitude(known));
     }
 
     template <class Visit>
@@ -198,6 +239,7 @@ class SizeGraph {
     void offer(int node, double size, bool sure = false) {
         if (std::isnan(size) || !std::isnan(nodes_[node].size)) return;
         size = std::min(size, nodes_[node].limit);
+        if (size > nodes_[node].ceiling) return;
         const double expected =
             std::clamp(size, std::min(usual_, 2 * kLeastScaled), std::max(usual_, 0.0));
         offers_.emplace(sure ? -1 : std::abs(size - expected), std::abs(size), node, size);
@@ -232,6 +274,7 @@ class SizeGraph {
                 std::ranges::min(votes_, {}, [&](double size) { return std::abs(size - usual_); });
             std::erase_if(votes_, [&](double size) { return size < ordinary - kSureDust; });
         }
+        for (double& size : votes_) size = size > node.ceiling ? node.size : size;
         std::ranges::sort(votes_);
         const int votes = count(votes_);
         node.size = std::clamp(node.size, votes_[(votes - 1) / 2], votes_[votes / 2]);
@@ -290,11 +333,7 @@ class SizeGraph {
 
 Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
     SizeGraph graph(program, hull);
-    const double outcome = program.benchmark_size();
-    for (int j = 0; j < count(hull.columns) && outcome > 0; ++j) {
-        const double cost = hull.columns[j].cost.magnitude();
-        if (cost > 0) graph.suggest(j, outcome / cost);
-    }
+    graph.suggest_outcome(program.benchmark_size());
     graph.find_sizes();
     Units units{graph.row_resolutions(), Vector(hull.columns.size())};
     for (int j = keep_first_stage ? program.first_columns : 0; j < count(hull.columns); ++j)

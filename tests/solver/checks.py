@@ -114,8 +114,10 @@ def _decision_faults(case, options, solution):
 
 def _dominance_faults(case, solution):
     outcomes, probability = solution.outcomes / case.cost_unit, case.plain.scenarios.probability
+    usual = np.abs(outcomes[(probability > 0) & np.isfinite(outcomes) & (outcomes != 0)])
+    at_zero = max(10, np.median(usual)) if len(usual) else 10
     for target in case.plain.targets:
-        size = np.where(target.values == 0, 10, np.abs(target.values))
+        size = np.where(target.values == 0, at_zero, np.abs(target.values))
         raised = replace(target, values=target.values + 1e-7 * size)
         if not oracle.acceptable(outcomes, probability, [raised], oracle.EPSILON):
             yield f"outcomes {outcomes} do not dominate at order {target.order}"

@@ -16,7 +16,18 @@ def test_the_answer_is_true(truth, seed, method):
     assert solution.status == checks.status_of(optimum)
 
 
-@pytest.mark.parametrize("seed", range(120))
+HARD_DISGUISES = [
+    pytest.param(21612, id="a tender lies far from zero"),
+    pytest.param(25277, id="dust on integers and continuous columns fills a row"),
+    pytest.param(29520, id="the same beside a huge side"),
+    pytest.param(26267, id="a far bound makes the outcomes look huge"),
+    pytest.param(29710, id="the same without recourse"),
+    pytest.param(26896, id="dust at the end of a chain of units looks ordinary"),
+    pytest.param(23553, id="the same in mixed units"),
+]
+
+
+@pytest.mark.parametrize("seed", [*range(120), *HARD_DISGUISES])
 def test_the_answer_is_true_of_hostile_data(seed):
     case, optimum = hostile.case_and_optimum(seed)
     solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, "auto"))

@@ -252,6 +252,19 @@ def test_windfalls_do_not_loosen_a_small_cap(method, cap):
     assert_optimal(result, 50 - cap)
 
 
+@methods
+@pytest.mark.parametrize("far", [1e10, 1e14, 1e18])
+def test_a_far_bound_does_not_make_outcomes_look_huge(method, far):
+    sold, spare = ds.Variable(bounds=[0, far]), ds.Variable(bounds=[0, 1])
+    unmet, vans = ds.Variable(nonneg=True), ds.Variable(integer=True, bounds=[0, 9])
+    first = ds.FirstStage([sold, spare], -sold)
+    scenario = ds.Scenario(3 * vans + 1e13 * unmet, [vans + unmet >= ds.Uncertain([1, 2, 4])])
+    goal = ds.Minimize(2 * sold + ds.expectation(first.cost + scenario.cost))
+    result = ds.Problem(goal, first, scenario).solve(method=method)
+    assert_optimal(result, 7)
+    assert result.outcomes == pytest.approx([3, 6, 12])
+
+
 def test_a_switch_that_is_nearly_off_is_off():
     size, build = ds.Variable(nonneg=True), ds.Variable(boolean=True)
     first = ds.FirstStage([size, build], size + 10 * build, [size <= 1e9 * build])
