@@ -13,8 +13,14 @@ constexpr int kMostLinksToShrink = 60;
 
 // A jump is left out of the box below it by this much, which is well above the tolerance of the
 // recourse. No decision is lost that the other side does not hold within feasibility tolerances.
-double jump_width(double at) {
-    return tolerance::kJump + (tolerance::kCancellation * std::abs(at));
+// That is measured in the link's rows: beside a big-M, a hair of the link is a whole unit.
+double jump_width(const Program& program, int column, const LinkRole& role, double at) {
+    double steepest = role.steepest;
+    const SparseRows& matrix = program.core.matrix;
+    for (const auto& [j, a] : std::span(matrix.entries).first(matrix.start[program.first_rows])) {
+        if (j == column) steepest = std::max(steepest, std::abs(a));
+    }
+    return (tolerance::kJump / steepest) + (tolerance::kCancellation * std::abs(at));
 }
 
 }  // namespace
@@ -193,8 +199,9 @@ std::optional<Split> Boxes::split_at(int link, double x, double attained) const 
     const bool integer = search_.program.core.integer[j] != 0;
     const bool rising = attained > x;
     attained = std::clamp(integer ? std::round(attained) : attained, lower, upper);
-    if (structure_.roles[link].discrete && structure_.roles[link].alone) {
-        const double gap = integer ? 1 : jump_width(attained);
+    const LinkRole& role = structure_.roles[link];
+    if (role.discrete && role.alone) {
+        const double gap = integer ? 1 : jump_width(search_.program, j, role, attained);
         // The jump was measured from `x`. Its round-off must not put it on the wrong side.
         const double round_off = integer ? 0 : tolerance::kRoundOff * std::abs(x - attained);
         attained = std::clamp(rising ? attained - round_off : attained + round_off, lower, upper);

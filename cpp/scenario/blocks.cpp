@@ -111,6 +111,7 @@ void note_roles(const Program& program, const Row& row, const std::vector<int>& 
         role.less_helps &= !(has_upper && entry.least < 0) && !(has_lower && entry.most > 0);
         role.alone &= alone;
         role.discrete &= discrete;
+        role.steepest = std::max(role.steepest, entry.magnitude());
     }
 }
 
@@ -208,6 +209,7 @@ Decomposition::Decomposition(const Program& program, bool split) {
             role.less_helps &= block.roles[k].less_helps;
             role.alone &= block.roles[k].alone;
             role.discrete &= block.flat;
+            role.steepest = std::max(role.steepest, block.roles[k].steepest);
             jumpy[block.links[k]] = 1;
             const int j = links[block.links[k]];
             const double range = program.core.box.upper[j] - program.core.box.lower[j];

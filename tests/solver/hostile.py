@@ -77,7 +77,7 @@ def case_and_optimum(seed):
         traits -= {"penalties"}
     if optimum == -math.inf or case.traits & {"unbounded recourse", "free recourse"}:
         traits -= {"penalties", "far bounds"}
-    if optimum == math.inf and "unbounded first stage" in case.traits:
+    if "unbounded first stage" in case.traits and (optimum == math.inf or _gains_freely(plain)):
         traits -= {"penalties"}  # a gain without limit would pay for them
     if "large values" in traits:  # rounded sides would break ties by more than penalties forgive
         traits -= {"penalties", "far bounds"}
@@ -91,6 +91,11 @@ def case_and_optimum(seed):
     guess = np.r_[case.guess, np.ones(plain.first_columns - len(case.guess))]
     case = replace(case, traits=case.traits | traits, plain=plain, guess=guess, disguise=disguise)
     return case, optimum
+
+
+def _gains_freely(program):
+    mean = replace(program, targets=(), objective=0 * program.objective, expectation_weight=1.0)
+    return oracle.optimum(mean) == -math.inf
 
 
 @dataclass(frozen=True)
