@@ -35,17 +35,23 @@ class OneSidedRow {
         std::vector<Hull::Term> others;
         const double least = least_entry(row_);
         double taken = 0;
+        double least_switch = kInfinity;
         for (const Hull::Term& term : row_.terms) {
             const bool is_switch = program_.core.integer[term.column] != 0 &&
                                    term.value.change < 0 && std::isfinite(end_of(term)) &&
                                    term.value.magnitude() >= kWorthTightening * least;
             (is_switch ? switches : others).push_back(term);
-            if (is_switch) taken += sign_ * term.value.most * end_of(term);
+            if (!is_switch) continue;
+            taken += sign_ * term.value.most * end_of(term);
+            least_switch = std::min(least_switch, term.value.magnitude());
         }
         const LeastActivity negated(others, -sign_, reach);
         const double excess = -negated.value() - (row_.side(sign_).least - taken);
+        // If all else is dust, the switches must not come down to it, or it would break their ties.
+        const bool dusty = negated.size() <= tolerance::kSumRoundOff * least_switch;
+        const double floor = dusty ? std::max(least, std::min(least_switch, 1.0)) : least;
         // The margin covers round-off, and points that are in the box only within a tolerance.
-        const double enough = 2 * std::max({excess, negated.size(), least});
+        const double enough = 2 * std::max({excess, negated.size(), floor});
         if (!std::isfinite(enough)) return false;
         const double tighter = std::ldexp(1.0, std::ilogb(enough) + 1);
 

@@ -25,6 +25,7 @@ HARD_DISGUISES = [
     pytest.param(26896, id="dust at the end of a chain of units looks ordinary"),
     pytest.param(23553, id="the same in mixed units"),
     pytest.param(30582, id="a jump lies a hair from the only value of a link"),
+    pytest.param(33328, id="a big-M's row holds only switches and dust"),
 ]
 
 
