@@ -100,9 +100,11 @@ void Reach::propagate(const Hull::Row& row, double sign) {
     const double side = row.side(sign).most;
     if (side == kInfinity) return;
     const LeastActivity least(row.terms, sign, box_);
+    // In a row with no room, dust would hold its column at a bound. A cost is no dust to a penalty.
+    const double dust = &row == &outcome_ ? 0 : tolerance::kSumRoundOff * row.largest_entry();
     for (const Hull::Term& term : row.terms) {
         const Spread entry = term.value.times(sign);
-        if (entry.least <= 0 && entry.most >= 0) continue;
+        if (entry.least <= dust && entry.most >= -dust) continue;
         const double direction = entry.least > 0 ? 1 : -1;
         const double room = side + (tolerance::kRoundOff * std::abs(side)) - least.without(term);
         double most = surely_enough(room, entry.times(direction));

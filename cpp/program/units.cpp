@@ -185,7 +185,29 @@ class SizeGraph {
                 if (largest_step > 0) note(i, std::remainder(size, largest_step));
             }
         }
+        note_room_beside_far_origins(i);
         return largest_step > 0;
+    }
+
+    // Of time stamps only the differences matter, and a side may be all that shows them.
+    void note_room_beside_far_origins(int i) {
+        const Hull::Row& row = hull_.rows[i];
+        double at_origin = 0;
+        double largest = 0;
+        for (const auto& [j, value] : row.terms) {
+            const Hull::Column& column = hull_.columns[j];
+            const double origin = std::max(column.lower.least, std::min(0.0, column.upper.most));
+            if (origin == 0) continue;
+            if (value.change >= 0) return;
+            at_origin += value.most * origin;
+            largest = std::max(largest, std::abs(value.most * origin));
+        }
+        for (const double side :
+             {row.lower.least, row.lower.most, row.upper.least, row.upper.most}) {
+            const double room = std::abs(side - at_origin);
+            if (room * tolerance::kLarge < largest && room > tolerance::kSolveRoundOff * largest)
+                note(i, room);
+        }
     }
 
     void note_column(int j) {

@@ -26,6 +26,8 @@ HARD_DISGUISES = [
     pytest.param(23553, id="the same in mixed units"),
     pytest.param(30582, id="a jump lies a hair from the only value of a link"),
     pytest.param(33328, id="a big-M's row holds only switches and dust"),
+    pytest.param(33576, id="only a side shows the range of a time stamp"),
+    pytest.param(38914, id="dust stands in a row that has no room"),
 ]
 
 
