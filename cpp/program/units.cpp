@@ -24,10 +24,8 @@ constexpr double kDustDetail = 34;   // from here on it is likely to be dust
 constexpr double kSureDust = 46;     // and from here on no big-M could explain it
 constexpr int kMedianSweeps = 3;
 // A term this much above its row's resolution magnifies its column's errors.
-constexpr double kMagnifying = 10;
-// The rows within so many steps of such a column are kept more strictly.
-constexpr int kMagnifiedSteps = 4;
-constexpr double kMostStrictness = 22;
+constexpr double kMagnifying = 7;
+constexpr double kMostStrictness = 50;  // a double has no more digits
 
 // The small end of a random number, whose large end may only say "no limit in this scenario". A few
 // values that fall near zero by chance do not count.
@@ -303,28 +301,31 @@ class SizeGraph {
         node.size = std::min(node.size, node.limit);
     }
 
-    // A big-M on a continuous copy of a switch turns a hair in the copy's row into a mile.
+    // A big-M on a continuous copy of a switch turns a hair in the copy's row into a mile, and so
+    // it does in every row that leads there. Returns by how much each node must be kept stricter.
     [[nodiscard]] Vector strictness(const Vector& resolutions) const {
-        const auto weight = [&](int i, int j, double entry) {
-            return entry + column_size(j) - nodes_[i].size;
+        std::priority_queue<std::pair<double, int>> demands;
+        Vector stricter(nodes_.size());
+        const auto demand = [&](int node, double amount) {
+            amount = std::min(amount, kMostStrictness);
+            if (amount <= stricter[node]) return;
+            stricter[node] = amount;
+            demands.emplace(amount, node);
         };
-        Vector columns(by_column_.size());
-        for (int j = 0; j < count(columns); ++j) {
+        for (int j = 0; j < largest_by_column_.size(); ++j) {
             for (const auto& [i, entry] : largest_by_column_[j])
-                columns[j] =
-                    std::max(columns[j], entry + column_size(j) - resolutions[i] - kMagnifying);
+                demand(rows_ + j, entry + column_size(j) - resolutions[i] - kMagnifying);
         }
-        Vector rows(rows_);
-        for (int step = 0; step < kMagnifiedSteps && !nonzeros(columns).empty(); ++step) {
-            for (int i = 0; i < rows_; ++i) {
-                for (const auto& [j, entry] : by_row_[i])
-                    rows[i] = std::max(rows[i], columns[j] - std::abs(weight(i, j, entry)));
-                rows[i] = std::min(rows[i], kMostStrictness);
-                for (const auto& [j, entry] : by_row_[i])
-                    columns[j] = std::max(columns[j], rows[i] - std::abs(weight(i, j, entry)));
-            }
+        while (!demands.empty()) {
+            const double amount = demands.top().first;
+            const int node = demands.top().second;
+            demands.pop();
+            if (amount < stricter[node]) continue;
+            for_neighbours(node, [&](int other, double step) {
+                demand(other, amount - std::abs(nodes_[node].size + step - nodes_[other].size));
+            });
         }
-        return rows;
+        return stricter;
     }
 
     [[nodiscard]] double floor_of(int node) const {

@@ -17,6 +17,16 @@ def assert_optimal(result, right):
     assert result.bound == pytest.approx(right, 2e-4, 1e-6)
 
 
+def assert_no_lie(problem, method, right):
+    """It may stall, or branch on an integer without end."""
+    result = problem.solve(method=method, time_limit=0.2)
+    if result.status in ("stalled", "time_limit"):
+        assert result.bound is None or result.bound <= right + 1e-6
+        assert result.objective is None or result.objective >= right - 1e-6
+    else:
+        assert_optimal(result, right)
+
+
 def padding(joined):
     """A cost and rows that change nothing, but make the recourse one for HiGHS."""
     idle = ds.Variable(430, nonneg=True)

@@ -28,6 +28,7 @@ HARD_DISGUISES = [
     pytest.param(33328, id="a big-M's row holds only switches and dust"),
     pytest.param(33576, id="only a side shows the range of a time stamp"),
     pytest.param(38914, id="dust stands in a row that has no room"),
+    pytest.param(38937, id="a big-M stands at the end of a chain of units"),
 ]
 
 

@@ -5,20 +5,10 @@ import math
 import pytest
 
 import domsip as ds
-from solver.small_models import assert_optimal, least_mean, methods, padding
+from solver.small_models import assert_no_lie, assert_optimal, least_mean, methods, padding
 
 tiny_steps = pytest.mark.parametrize("steps", [1e9, 1e10, 1e12, 1e15, 1e18])
 integers = pytest.mark.parametrize("integer", [False, True])
-
-
-def assert_no_lie(problem, method, right):
-    """It may stall, or branch on an integer without end."""
-    result = problem.solve(method=method, time_limit=0.2)
-    if result.status in ("stalled", "time_limit"):
-        assert result.bound is None or result.bound <= right + 1e-6
-        assert result.objective is None or result.objective >= right - 1e-6
-    else:
-        assert_optimal(result, right)
 
 
 @methods

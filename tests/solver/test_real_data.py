@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import domsip as ds
-from solver.small_models import assert_optimal, least_mean, methods, padding
+from solver.small_models import assert_no_lie, assert_optimal, least_mean, methods, padding
 
 big_ms = pytest.mark.parametrize("big", [1e6, 1e8, 1e9, 1e10])
 penalties = pytest.mark.parametrize("penalty", [1e8, 1e11, 1e14])
@@ -105,6 +105,36 @@ def test_a_big_m_on_a_continuous_copy_of_a_switch(method, big):
     first = ds.FirstStage([build, built], [20, 25] @ build, [built == ds.sum(build)])
     rows = [made <= big * built, made + bought >= ds.Uncertain([2, 6])]
     assert_optimal(least_mean(first, ds.Scenario(made + 9 * bought, rows)).solve(method=method), 24)
+
+
+def gated(factors, stage, limit=None):
+    """Nothing is made unless a switch is on, which reaches it through one share after another."""
+    on, idle = ds.Variable(boolean=True), ds.Variable(bounds=[0, 1])
+    shares = ds.Variable(len(factors), bounds=[0, limit])
+    made, bought = ds.Variable(nonneg=True), ds.Variable(bounds=[0, 20])
+    gates = [shares[0] <= on, *(shares[k + 1] <= m * shares[k] for k, m in enumerate(factors[:-1]))]
+    rows = [made <= factors[-1] * shares[-1], made + bought >= ds.Uncertain([1, 2, 3])]
+    cost = made + 4 * bought
+    if stage == "second":
+        scenario = ds.Scenario(7 * on + cost, gates + rows)
+        return least_mean(ds.FirstStage(idle, idle), scenario), (4 + 8 + 10) / 3
+    if stage == "both":
+        return least_mean(ds.FirstStage(on, 7 * on), ds.Scenario(cost, gates + rows)), 8
+    return least_mean(ds.FirstStage([on, shares], 7 * on, gates), ds.Scenario(cost, rows)), 8
+
+
+stages = pytest.mark.parametrize("stage", ["first", "both", "second"])
+
+
+@methods
+@stages
+@pytest.mark.parametrize("big", [1e8, 1e10, 1e14, 1e16])
+@pytest.mark.parametrize("copies", [1, 12])
+def test_nothing_leaks_through_copies_of_a_switch(method, stage, big, copies):
+    problem, right = gated([*[1] * (copies - 1), big], stage)
+    assert_no_lie(problem, method, right)
+    if big <= 1e10:
+        assert_optimal(problem.solve(method=method), right)
 
 
 @methods
