@@ -6,6 +6,8 @@
 #include <tuple>
 #include <utility>
 
+#include "program/reach.hpp"
+
 namespace domsip {
 namespace {
 
@@ -59,6 +61,16 @@ class SizeGraph {
         by_row_.transpose_into(count(hull.columns), by_column_);
         largest.transpose_into(count(hull.columns), largest_by_column_);
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
+    }
+
+    /// Behind a big-M, a column may need only a hair of its range, and then that hair is its size.
+    void limit_to(const Box& needed) {
+        for (int j = 0; j < count(hull_.columns); ++j) {
+            double& limit = nodes_[rows_ + j].limit;
+            const double size = std::log2(std::max(-needed.lower[j], needed.upper[j]));
+            const double shrinks_by = std::min(limit, 0.0) - size;
+            if (!is_exact(j) && shrinks_by > kMagnifying && shrinks_by < kSureDust) limit = size;
+        }
     }
 
     /// A column may cost about this much, if its rows and bounds say nothing nearer to its unit.
@@ -356,6 +368,9 @@ class SizeGraph {
 
 Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
     SizeGraph graph(program, hull);
+    Reach reach(program, hull, false);
+    reach.drop_needless_decisions();
+    graph.limit_to(reach.box());
     graph.suggest_outcome(program.benchmark_size());
     graph.find_sizes();
     Units units{graph.row_resolutions(), Vector(hull.columns.size())};

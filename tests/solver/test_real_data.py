@@ -138,6 +138,15 @@ def test_nothing_leaks_through_copies_of_a_switch(method, stage, big, copies):
 
 
 @methods
+@stages
+@pytest.mark.parametrize("factors", [[1e4, 1e6], [1e6, 1e6], [1e10, 1e3], [100] * 6])
+@pytest.mark.parametrize("limit", [None, 1])
+def test_nothing_leaks_through_big_ms_in_series(method, stage, factors, limit):
+    problem, right = gated(factors, stage, limit)
+    assert_optimal(problem.solve(method=method), right)
+
+
+@methods
 def test_large_times_do_not_loosen_a_disjunction(method):
     now = 1.7e9
     start, earlier = ds.Variable(2, bounds=[now, now + 1e5]), ds.Variable(boolean=True)
