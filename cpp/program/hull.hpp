@@ -34,11 +34,6 @@ struct Hull {
 
         /// The side of sign * row <= side.
         [[nodiscard]] Spread side(double sign) const { return sign > 0 ? upper : lower.times(-1); }
-        [[nodiscard]] double largest_entry() const {
-            double largest = 0;
-            for (const Term& term : terms) largest = std::max(largest, term.value.magnitude());
-            return largest;
-        }
     };
     struct Column {
         Spread lower;

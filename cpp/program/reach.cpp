@@ -101,7 +101,9 @@ void Reach::propagate(const Hull::Row& row, double sign) {
     if (side == kInfinity) return;
     const LeastActivity least(row.terms, sign, box_);
     // In a row with no room, dust would hold its column at a bound. A cost is no dust to a penalty.
-    const double dust = &row == &outcome_ ? 0 : tolerance::kSumRoundOff * row.largest_entry();
+    const double share = &row == &outcome_ ? 0 : tolerance::kSumRoundOff;
+    double dust = 0;
+    for (const Hull::Term& term : row.terms) dust = std::max(dust, share * term.value.magnitude());
     for (const Hull::Term& term : row.terms) {
         const Spread entry = term.value.times(sign);
         if (entry.least <= dust && entry.most >= -dust) continue;

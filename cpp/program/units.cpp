@@ -6,7 +6,7 @@
 #include <tuple>
 #include <utility>
 
-#include "program/reach.hpp"
+#include "program/leaks.hpp"
 
 namespace domsip {
 namespace {
@@ -25,9 +25,6 @@ constexpr double kFineDetail = 14;   // and the tolerance gets finer by no more 
 constexpr double kDustDetail = 34;   // from here on it is likely to be dust
 constexpr double kSureDust = 46;     // and from here on no big-M could explain it
 constexpr int kMedianSweeps = 3;
-// A term this much above its row's resolution magnifies its column's errors.
-constexpr double kMagnifying = 7;
-constexpr double kMostStrictness = 50;  // a double has no more digits
 
 // The small end of a random number, whose large end may only say "no limit in this scenario". A few
 // values that fall near zero by chance do not count.
@@ -50,27 +47,16 @@ class SizeGraph {
           hull_(hull),
           rows_(count(hull.rows)),
           nodes_(hull.rows.size() + hull.columns.size()) {
-        SparseRows largest;
+        sizes_.nodes.assign(nodes_.size(), kNoSize);
         Vector plain_sizes;
         for (int i = 0; i < rows_; ++i) {
-            const bool has_integers = note_row(i, largest);
+            const bool has_integers = note_row(i);
             if (!has_integers && !std::isnan(nodes_[i].own()))
                 plain_sizes.push_back(nodes_[i].own());
         }
         if (!plain_sizes.empty()) usual_ = quantile(std::move(plain_sizes), 0.5);
-        by_row_.transpose_into(count(hull.columns), by_column_);
-        largest.transpose_into(count(hull.columns), largest_by_column_);
+        sizes_.by_row.transpose_into(count(hull.columns), sizes_.by_column);
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
-    }
-
-    /// Behind a big-M, a column may need only a hair of its range, and then that hair is its size.
-    void limit_to(const Box& needed) {
-        for (int j = 0; j < count(hull_.columns); ++j) {
-            double& limit = nodes_[rows_ + j].limit;
-            const double size = std::log2(std::max(-needed.lower[j], needed.upper[j]));
-            const double shrinks_by = std::min(limit, 0.0) - size;
-            if (!is_exact(j) && shrinks_by > kMagnifying && shrinks_by < kSureDust) limit = size;
-        }
     }
 
     /// A column may cost about this much, if its rows and bounds say nothing nearer to its unit.
@@ -99,42 +85,39 @@ class SizeGraph {
         }
     }
 
-    [[nodiscard]] double column_size(int column) const { return nodes_[rows_ + column].size; }
+    [[nodiscard]] double column_size(int column) const { return sizes_.nodes[rows_ + column]; }
 
     /// A row's size, or less if it has finer details, or columns that have in other rows.
     [[nodiscard]] Vector row_resolutions() const {
-        Vector finest(by_column_.size());
+        Vector finest(sizes_.by_column.size());
         for (int j = 0; j < count(finest); ++j) {
             finest[j] = column_size(j);
-            for (const auto& [i, entry] : by_column_[j])
+            for (const auto& [i, entry] : sizes_.by_column[j])
                 finest[j] =
                     std::min(finest[j], std::max(detail_of(i) - entry, floor_of(rows_ + j)));
         }
         Vector resolutions(rows_);
         for (int i = 0; i < rows_; ++i) {
-            const double dust = nodes_[i].size - kSureDust;
+            const double dust = sizes_.nodes[i] - kSureDust;
             double least = nodes_[i].least > dust ? nodes_[i].least : kInfinity;
             double largest = -kInfinity;
-            for (const auto& [j, entry] : by_row_[i]) {
+            for (const auto& [j, entry] : sizes_.by_row[i]) {
                 if (entry + column_size(j) <= dust) continue;
                 largest = std::max(largest, entry + finest[j]);
                 least = std::min(least, entry + column_size(j));
             }
             if (largest == -kInfinity) largest = kInfinity;
             const double detail = std::min(detail_of(i), largest) + kCoarseDetail;
-            resolutions[i] = std::clamp(detail, floor_of(i), nodes_[i].size);
+            resolutions[i] = std::clamp(detail, floor_of(i), sizes_.nodes[i]);
             // What looks like dust may be all that matters, so it keeps the user's tolerance.
             resolutions[i] = std::min(resolutions[i], std::max(0.0, least + kCoarseDetail));
         }
-        const Vector stricter = strictness(resolutions);
-        for (int i = 0; i < rows_; ++i)
-            resolutions[i] = std::min(resolutions[i], nodes_[i].size - stricter[i]);
+        seal_leaks(program_, hull_, sizes_, resolutions);
         return resolutions;
     }
 
   private:
     struct Node {
-        double size = kNoSize;
         // The range of the sizes that its own numbers show.
         double least = kInfinity;
         double most = -kInfinity;
@@ -161,7 +144,7 @@ class SizeGraph {
     }
 
     // Returns whether the row has integers.
-    bool note_row(int i, SparseRows& largest) {
+    bool note_row(int i) {
         const Hull::Row& row = hull_.rows[i];
         double largest_step = 0;
         for (const auto& [j, value] : row.terms) {
@@ -174,8 +157,7 @@ class SizeGraph {
             if (entry == 0) continue;
             const double least = small_end(value, program_.scenarios);
             if (!is_exact(j)) {
-                by_row_.entries.push_back({j, std::log2(std::clamp(1.0, least, entry))});
-                largest.entries.push_back({j, std::log2(entry)});
+                sizes_.by_row.entries.push_back({j, std::log2(std::clamp(1.0, least, entry))});
                 continue;
             }
             const bool integer = program_.core.integer[j] != 0;
@@ -184,8 +166,7 @@ class SizeGraph {
                 if (integer && size > dust) note(i, size);
             }
         }
-        by_row_.close_row();
-        largest.close_row();
+        sizes_.by_row.close_row();
         nodes_[i].converts =
             row.terms.size() == 2 && row.lower.magnitude() + row.upper.magnitude() == 0;
         for (const Spread& side : {row.lower, row.upper}) {
@@ -222,7 +203,7 @@ class SizeGraph {
 
     void note_column(int j) {
         if (is_exact(j)) {
-            nodes_[rows_ + j].size = 0;
+            sizes_.nodes[rows_ + j] = 0;
             return;
         }
         const auto& [lower, upper, cost] = hull_.columns[j];
@@ -234,7 +215,7 @@ class SizeGraph {
         }
         Node& node = nodes_[rows_ + j];
         if (range > 0) node.limit = std::log2(range);
-        for (const auto& [i, entry] : by_column_[j]) {
+        for (const auto& [i, entry] : sizes_.by_column[j]) {
             if (nodes_[i].most > std::log2(tolerance::kDustSize))
                 node.ceiling = std::min(node.ceiling, nodes_[i].most - entry + kSureDust);
         }
@@ -259,17 +240,8 @@ class SizeGraph {
         if (!known.empty()) suggest_outcome(typical_magnitude(known));
     }
 
-    template <class Visit>
-    void for_neighbours(int node, Visit visit) const {
-        if (node < rows_) {
-            for (const auto& [j, entry] : by_row_[node]) visit(rows_ + j, -entry);
-        } else {
-            for (const auto& [i, entry] : by_column_[node - rows_]) visit(i, entry);
-        }
-    }
-
     void offer(int node, double size, bool sure = false) {
-        if (std::isnan(size) || !std::isnan(nodes_[node].size)) return;
+        if (std::isnan(size) || !std::isnan(sizes_.nodes[node])) return;
         size = std::min(size, nodes_[node].limit);
         if (size > nodes_[node].ceiling) return;
         const double expected =
@@ -282,20 +254,21 @@ class SizeGraph {
             const int node = std::get<2>(offers_.top());
             const double size = std::get<3>(offers_.top());
             offers_.pop();
-            if (!std::isnan(nodes_[node].size)) continue;
-            nodes_[node].size = size;
-            for_neighbours(node, [&](int other, double step) {
+            if (!std::isnan(sizes_.nodes[node])) continue;
+            sizes_.nodes[node] = size;
+            sizes_.for_neighbours(node, [&](int other, double step) {
                 offer(other, size + step, nodes_[std::min(node, other)].converts);
             });
         }
     }
 
     void move_to_median(int v) {
-        Node& node = nodes_[v];
+        const Node& node = nodes_[v];
+        double& size = sizes_.nodes[v];
         votes_.clear();
         bool tied = node.converts;
-        for_neighbours(v, [&](int other, double step) {
-            votes_.push_back(nodes_[other].size - step);
+        sizes_.for_neighbours(v, [&](int other, double step) {
+            votes_.push_back(sizes_.nodes[other] - step);
             tied |= nodes_[other].converts;
         });
         if (votes_.empty() || tied) return;
@@ -303,50 +276,24 @@ class SizeGraph {
         if (v < rows_) {
             // However many entries of a row are dust, they do not outvote its ordinary terms.
             const double ordinary =
-                std::ranges::min(votes_, {}, [&](double size) { return std::abs(size - usual_); });
-            std::erase_if(votes_, [&](double size) { return size < ordinary - kSureDust; });
+                std::ranges::min(votes_, {}, [&](double vote) { return std::abs(vote - usual_); });
+            std::erase_if(votes_, [&](double vote) { return vote < ordinary - kSureDust; });
         }
-        for (double& size : votes_) size = size > node.ceiling ? node.size : size;
+        for (double& vote : votes_) vote = vote > node.ceiling ? size : vote;
         std::ranges::sort(votes_);
         const int votes = count(votes_);
-        node.size = std::clamp(node.size, votes_[(votes - 1) / 2], votes_[votes / 2]);
-        node.size = std::min(node.size, node.limit);
-    }
-
-    // A big-M on a continuous copy of a switch turns a hair in the copy's row into a mile, and so
-    // it does in every row that leads there. Returns by how much each node must be kept stricter.
-    [[nodiscard]] Vector strictness(const Vector& resolutions) const {
-        std::priority_queue<std::pair<double, int>> demands;
-        Vector stricter(nodes_.size());
-        const auto demand = [&](int node, double amount) {
-            amount = std::min(amount, kMostStrictness);
-            if (amount <= stricter[node]) return;
-            stricter[node] = amount;
-            demands.emplace(amount, node);
-        };
-        for (int j = 0; j < largest_by_column_.size(); ++j) {
-            for (const auto& [i, entry] : largest_by_column_[j])
-                demand(rows_ + j, entry + column_size(j) - resolutions[i] - kMagnifying);
-        }
-        while (!demands.empty()) {
-            const double amount = demands.top().first;
-            const int node = demands.top().second;
-            demands.pop();
-            if (amount < stricter[node]) continue;
-            for_neighbours(node, [&](int other, double step) {
-                demand(other, amount - std::abs(nodes_[node].size + step - nodes_[other].size));
-            });
-        }
-        return stricter;
+        size = std::clamp(size, votes_[(votes - 1) / 2], votes_[votes / 2]);
+        size = std::min(size, node.limit);
     }
 
     [[nodiscard]] double floor_of(int node) const {
-        return nodes_[node].size - kFineDetail - kCoarseDetail;
+        return sizes_.nodes[node] - kFineDetail - kCoarseDetail;
     }
 
     [[nodiscard]] double detail_of(int row) const {
-        const Node& node = nodes_[row];
-        return node.least < node.size - kDustDetail ? node.size : std::min(node.least, node.size);
+        const double least = nodes_[row].least;
+        const double size = sizes_.nodes[row];
+        return least < size - kDustDetail ? size : std::min(least, size);
     }
 
     using Offer = std::tuple<double, double, int, double>;  // two ranks, to whom, and the size
@@ -356,10 +303,7 @@ class SizeGraph {
     int rows_;
     double usual_ = 0;  // the median size of the rows that can hold no big-M
     std::vector<Node> nodes_;
-    SparseRows by_row_;
-    SparseRows by_column_;
-    // Of random entries, which otherwise count as near 1 as they get.
-    SparseRows largest_by_column_;
+    Sizes sizes_;
     std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers_;
     Vector votes_;
 };
@@ -368,9 +312,6 @@ class SizeGraph {
 
 Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
     SizeGraph graph(program, hull);
-    Reach reach(program, hull, false);
-    reach.drop_needless_decisions();
-    graph.limit_to(reach.box());
     graph.suggest_outcome(program.benchmark_size());
     graph.find_sizes();
     Units units{graph.row_resolutions(), Vector(hull.columns.size())};

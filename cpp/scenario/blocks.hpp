@@ -14,7 +14,7 @@ struct LinkRole {
     bool less_helps = true;
     bool alone = true;     // no other link shares a row with it
     bool discrete = true;  // only integer recourse shares a row with it
-    double steepest = 1;  // its largest entry, if that is more
+    double steepest = 1;   // its largest entry, if that is more
 };
 
 /// A part of the recourse that is independent of the rest once the first stage is fixed.

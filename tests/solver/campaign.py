@@ -130,9 +130,8 @@ def label(case):
     stages = sorted(t for t in case.traits if t.endswith("first stage") or t.startswith("orders"))
     recourse = next(kind for kind in generator.RECOURSES if f"{kind} recourse" in case.traits)
     units = f"units {case.cost_unit:g}/{case.objective_unit:g}"
-    return ", ".join(
-        [*stages, f"{recourse} recourse", units, *sorted(case.traits & {*hostile.TRAITS})]
-    )
+    disguises = sorted(case.traits & {*hostile.TRAITS, *hostile.FURTHER_TRAITS})
+    return ", ".join([*stages, f"{recourse} recourse", units, *disguises])
 
 
 def main():

@@ -5,7 +5,7 @@ handle. The solver sees only the disguised one.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ TRAITS = {
     "tiny numbers": 0.1,
     "padding": 0.06,
 }
+# These are drawn from a second stream and applied last, so that the seeds which tests name keep
+# their faults when one is added.
+FURTHER_TRAITS = {"relayed switches": 0.15}
 PADDING = 410  # rows and columns: more than the dense solvers take
 
 
@@ -59,6 +62,8 @@ def case_and_optimum(seed):
     rng = np.random.default_rng([seed, 1])
     case = generator.generate(seed)
     traits = {trait for trait, chance in TRAITS.items() if rng.random() < chance}
+    further = np.random.default_rng([seed, 2])
+    traits |= {trait for trait, chance in FURTHER_TRAITS.items() if further.random() < chance}
     table, switches = Table(case.plain), []
     if "big-M" in traits:
         switches = [_add_switch(rng, table) for _ in range(rng.integers(1, 3))]
@@ -84,7 +89,7 @@ def case_and_optimum(seed):
     if not idle:
         traits -= {"idle scenarios"}
     if not switches:
-        traits -= {"big-M", "hidden bounds"}
+        traits -= {"big-M", "hidden bounds", "relayed switches"}
 
     table.source = plain
     disguise = _Disguiser(rng, table, switches, idle).apply(traits)
@@ -205,6 +210,7 @@ class _Disguiser:
             "unit chains": self.add_chains,
             "far bounds": self.add_far_bounds,
             "mixed units": self.mix_units,
+            "relayed switches": self.relay_switches,
         }
         for trait, step in steps.items():
             if trait in traits:
@@ -243,6 +249,21 @@ class _Disguiser:
             if not self.table.first_row[switch.row] and self.rng.random() < 0.2:
                 size = size * self.rng.choice([0.25, 0.5, 1], self.table.count)
             _widen(self.table, switch, size)
+
+    def relay_switches(self):
+        """A further big-M stands on a continuous share, which other shares tie to the switch."""
+        table, rng = self.table, self.rng
+        for row, column, idle_at in map(astuple, self.switches):
+            first = table.first_row[row] or (table.first_column[column] and rng.random() < 0.5)
+            upper, factors = rng.choice([1, math.inf]), [1] * rng.choice([0, 1, 7])
+            if factors and rng.random() < 0.5:
+                factors[0] = self.power(1, 3)
+            share = table.add_columns(1, first=first, upper=upper)
+            table.add_row({share: 1, column: 1 - 2 * idle_at}, first=first, upper=1 - idle_at)
+            for factor in factors:
+                last, share = share, table.add_columns(1, first=first, upper=upper)
+                table.add_row({share: 1, last: -factor}, first=first, upper=0)
+            table.matrix[:, row, share] = -_sense(table, row) * self.power(5, 10)
 
     def lift_limits(self):
         row, scenarios = self.idle

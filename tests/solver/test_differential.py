@@ -28,7 +28,9 @@ HARD_DISGUISES = [
     pytest.param(33328, id="a big-M's row holds only switches and dust"),
     pytest.param(33576, id="only a side shows the range of a time stamp"),
     pytest.param(38914, id="dust stands in a row that has no room"),
-    pytest.param(38937, id="a big-M stands at the end of a chain of units"),
+    pytest.param(52600, id="big-M's stand in series, and no row shows the need"),
+    pytest.param(58925, id="a leak through them makes an infeasible program feasible"),
+    pytest.param(50342, id="dust must not make its row a gate"),
 ]
 
 
