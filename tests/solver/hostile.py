@@ -27,8 +27,8 @@ TRAITS = {
     "tiny numbers": 0.1,
     "padding": 0.06,
 }
-# These are drawn from a second stream and applied last, so that the seeds which tests name keep
-# their faults when one is added.
+# These are drawn from a second stream, applied last, and can be left out, so that the seeds which
+# tests name keep their faults when one is added.
 FURTHER_TRAITS = {"relayed switches": 0.15}
 PADDING = 410  # rows and columns: more than the dense solvers take
 
@@ -58,12 +58,12 @@ class Disguise:
         return (z[:, self.penalised] > 1e-17).any()
 
 
-def case_and_optimum(seed):
+def case_and_optimum(seed, further=FURTHER_TRAITS):
     rng = np.random.default_rng([seed, 1])
     case = generator.generate(seed)
     traits = {trait for trait, chance in TRAITS.items() if rng.random() < chance}
-    further = np.random.default_rng([seed, 2])
-    traits |= {trait for trait, chance in FURTHER_TRAITS.items() if further.random() < chance}
+    second = np.random.default_rng([seed, 2])
+    traits |= {t for t, chance in FURTHER_TRAITS.items() if second.random() < chance} & {*further}
     table, switches = Table(case.plain), []
     if "big-M" in traits:
         switches = [_add_switch(rng, table) for _ in range(rng.integers(1, 3))]

@@ -28,15 +28,34 @@ HARD_DISGUISES = [
     pytest.param(33328, id="a big-M's row holds only switches and dust"),
     pytest.param(33576, id="only a side shows the range of a time stamp"),
     pytest.param(38914, id="dust stands in a row that has no room"),
-    pytest.param(52600, id="big-M's stand in series, and no row shows the need"),
-    pytest.param(58925, id="a leak through them makes an infeasible program feasible"),
+    pytest.param(38937, id="a chain of units copies a switch"),
+]
+HARD_RELAYS = [
+    pytest.param(50366, id="in the first stage"),
+    pytest.param(53528, id="in integer recourse"),
+    pytest.param(58796, id="in linear recourse in mixed units"),
     pytest.param(50342, id="dust must not make its row a gate"),
 ]
 
 
-@pytest.mark.parametrize("seed", [*range(120), *HARD_DISGUISES])
+@pytest.mark.parametrize("seed", range(120))
 def test_the_answer_is_true_of_hostile_data(seed):
+    check_hostile(*hostile.case_and_optimum(seed))
+
+
+@pytest.mark.parametrize("seed", HARD_DISGUISES)
+def test_the_answer_is_true_of_a_hard_disguise(seed):
+    check_hostile(*hostile.case_and_optimum(seed, further=()))
+
+
+@pytest.mark.parametrize("seed", HARD_RELAYS)
+def test_nothing_leaks_through_big_ms_in_series(seed):
     case, optimum = hostile.case_and_optimum(seed)
+    assert "relayed switches" in case.traits
+    check_hostile(case, optimum)
+
+
+def check_hostile(case, optimum):
     solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, "auto"))
     assert not faults
     assert solution.status == checks.status_of(optimum)
