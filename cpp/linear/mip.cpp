@@ -38,6 +38,22 @@ MipAnswer solve_lp(Workspace& workspace, const LinearModel& model) {
     }
 }
 
+// HiGHS counts columns from their bounds, and beside a far one it loses a row's small terms. So
+// such bounds are dropped, which relaxes the model, unless its LP then runs past one of them.
+void drop_idle_far_bounds(Workspace& workspace, LinearModel& model) {
+    Box relaxed = without_far_bounds(model);
+    if (relaxed == model.box) return;
+    Lp lp(workspace);
+    lp.model() = model;
+    lp.model().box = relaxed;
+    if (lp.solve() != LpStatus::kOptimal) return;
+    for (int j = 0; j < model.columns(); ++j) {
+        const double value = lp.primal()[j];
+        if (model.box.nearest(j, value) != relaxed.nearest(j, value)) return;
+    }
+    model.box = std::move(relaxed);
+}
+
 }  // namespace
 
 std::int64_t highs_mip_work(const LinearModel& model, std::int64_t iterations) {
@@ -57,8 +73,11 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
     LinearModel moved = model;
     move_origin(moved, origin);
     const double dropped = drop_tiny_costs(moved);
+    const Vector steps = level_columns(moved);
+    drop_idle_far_bounds(workspace, moved);
     const auto unscaled = [&](HighsReport report) {
-        for (int j = 0; j < count(report.primal); ++j) report.primal[j] += origin[j];
+        for (int j = 0; j < count(report.primal); ++j)
+            report.primal[j] = (report.primal[j] * steps[j]) + origin[j];
         report.bound = std::isfinite(report.bound) ? (report.bound * unit) + dropped : -kInfinity;
         return report;
     };
@@ -68,7 +87,7 @@ HighsReport run_highs_mip(Workspace& workspace, const LinearModel& model, const 
     // The cost of a fixed column goes into the offset, and may be huge.
     for (int j = 0; j < model.columns(); ++j) moved.cost[j] *= model.box.fixed(j) ? 0 : 1 / unit;
     Vector moved_start = start;
-    for (int j = 0; j < count(start); ++j) moved_start[j] -= origin[j];
+    for (int j = 0; j < count(start); ++j) moved_start[j] = (start[j] - origin[j]) / steps[j];
     const double feasibility = attainable_feasibility(moved, limits.feasibility);
 
     bool presolved_infeasible = false;

@@ -65,6 +65,36 @@ Vector level_rows(LinearModel& model, bool wholly) {
     return units;
 }
 
+Vector level_columns(LinearModel& model) {
+    Vector largest(model.columns());
+    Vector least(model.columns(), 1);
+    for (const auto& [j, a] : model.matrix.entries) {
+        largest[j] = std::max(largest[j], std::abs(a));
+        if (std::abs(a) > tolerance::kHighsAlwaysDropped)
+            least[j] = std::min(least[j], std::abs(a));
+    }
+    Vector units(model.columns(), 1);
+    for (int j = 0; j < model.columns(); ++j) {
+        if (model.integer[j] != 0 || largest[j] * least[j] <= tolerance::kLarge) continue;
+        units[j] = std::ldexp(1.0, -std::ilogb(largest[j] * least[j]) / 2);
+        model.cost[j] *= units[j];
+        model.box.lower[j] /= units[j];
+        model.box.upper[j] /= units[j];
+    }
+    for (auto& [j, a] : model.matrix.entries) a *= units[j];
+    return units;
+}
+
+Box without_far_bounds(const LinearModel& model) {
+    Box box = model.box;
+    for (int j = 0; j < model.columns(); ++j) {
+        if (model.integer[j] != 0) continue;
+        if (box.lower[j] < -tolerance::kFar) box.lower[j] = -kInfinity;
+        if (box.upper[j] > tolerance::kFar) box.upper[j] = kInfinity;
+    }
+    return box;
+}
+
 Vector far_origin(const LinearModel& model) {
     Vector origin(model.columns());
     // A sum of far columns lies far too, though only its row says so.

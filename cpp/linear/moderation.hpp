@@ -22,6 +22,13 @@ double usual_entry(const LinearModel& model, int row);
 /// half of the way into HiGHS's range, or `wholly`. Returns the divisors.
 Vector level_rows(LinearModel& model, bool wholly);
 
+/// HiGHS fixes a column that can move by less than 1e-9, even if a large entry makes that count.
+/// So a continuous column of large entries gets a finer unit. Returns the units.
+Vector level_columns(LinearModel& model);
+
+/// The bounds, less those of continuous columns that only mean "none".
+Box without_far_bounds(const LinearModel& model);
+
 /// For each column, the bound, given or implied, at which it lies far from zero, or 0.
 Vector far_origin(const LinearModel& model);
 

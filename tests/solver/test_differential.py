@@ -29,6 +29,8 @@ HARD_DISGUISES = [
     pytest.param(33576, id="only a side shows the range of a time stamp"),
     pytest.param(38914, id="dust stands in a row that has no room"),
     pytest.param(38937, id="a chain of units copies a switch"),
+    pytest.param(69771, id="HiGHS would fix a penalty that has little room"),
+    pytest.param(60855, id="HiGHS would lose small terms beside a far cap"),
 ]
 HARD_RELAYS = [
     pytest.param(50366, id="in the first stage"),
