@@ -39,6 +39,14 @@ double small_end(const Spread& spread, const Scenarios& scenarios) {
     return std::min(quantile(std::move(sizes), 0.25), std::exp2(kLeastScaled));
 }
 
+// What the columns' costs are held against: the benchmark, or the constant if that is zero.
+double size_to_make_up(const Program& program, const Hull& hull) {
+    const double benchmark = program.benchmark_size();
+    if (benchmark > 0 || program.targets.empty()) return benchmark;
+    const double constant = small_end(hull.cost_offset, program.scenarios);
+    return constant > tolerance::kDustSize ? constant : 0;
+}
+
 /// Rows and continuous columns, joined by their entries. Rows come first.
 class SizeGraph {
   public:
@@ -312,7 +320,7 @@ class SizeGraph {
 
 Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
     SizeGraph graph(program, hull);
-    graph.suggest_outcome(program.benchmark_size());
+    graph.suggest_outcome(size_to_make_up(program, hull));
     graph.find_sizes();
     Units units{graph.row_resolutions(), Vector(hull.columns.size())};
     for (int j = keep_first_stage ? program.first_columns : 0; j < count(hull.columns); ++j)

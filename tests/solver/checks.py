@@ -94,6 +94,7 @@ def _decision_faults(case, options, solution):
 
     outcomes, probability = solution.outcomes / case.cost_unit, program.scenarios.probability
     best = oracle.outcomes_of(program, x[None])[0]
+    surely = np.maximum(best, _outcomes_past_a_hair(program, x))
     for scenario, outcome in enumerate(outcomes):
         if probability[scenario] == 0 and not math.isfinite(outcome + best[scenario]):
             continue
@@ -101,7 +102,7 @@ def _decision_faults(case, options, solution):
         if outcome == -math.inf:
             if math.isfinite(best[scenario]):
                 yield f"{place} is called unbounded, but costs {best[scenario]:.9g}"
-        elif solution.polished and probability[scenario] and _exceeds(outcome, best[scenario]):
+        elif solution.polished and probability[scenario] and _exceeds(outcome, surely[scenario]):
             yield f"{place} is polished to {outcome:.9g}, but can cost {best[scenario]:.9g}"
         elif fault := _recourse_fault(program, scenario, x, solution.recourse[scenario], outcome):
             yield f"{place}: {fault}"
@@ -110,6 +111,13 @@ def _decision_faults(case, options, solution):
     value, actual = solution.objective / case.objective_unit, oracle.objective(program, x, outcomes)
     if _exceeds(value, actual) or _exceeds(actual, value):
         yield f"objective {value:.9g}, but decision and outcomes give {actual:.9g}"
+
+
+def _outcomes_past_a_hair(program, x):
+    """A hair beside a jump, the oracle's tolerance lets it use a recourse from the other side."""
+    hair = x - x.round(4)
+    hair = np.where((np.abs(hair) > 1e-12) & (np.abs(hair) < 1e-8), 1e-7 * np.sign(hair), 0)
+    return oracle.outcomes_of(program, (x + hair)[None])[0] if hair.any() else -math.inf
 
 
 def _dominance_faults(case, solution):

@@ -306,6 +306,18 @@ def test_a_far_bound_does_not_make_outcomes_look_huge(method, far):
     assert result.outcomes == pytest.approx([3, 6, 12])
 
 
+@methods
+@pytest.mark.parametrize("far", [1e5, 1e7, 1e12, 1e15])
+@pytest.mark.parametrize("budget", [7e-4, 7, 7e6])
+@pytest.mark.parametrize("cap", [0, 1])
+def test_a_budget_in_the_cost_sets_the_size_as_a_benchmark_would(method, far, budget, cap):
+    x = ds.Variable(2, bounds=[0, far])
+    scenario = ds.Scenario(budget * (ds.Uncertain([[2, 1], [1, 3]]) @ x - 1 + cap))
+    rule = ds.Dominance(ds.Benchmark([budget * cap]), order=1)
+    problem = ds.Problem(ds.Maximize(x[0] + x[1]), ds.FirstStage(x), scenario, rule)
+    assert_optimal(problem.solve(method=method), 0.6)
+
+
 def test_a_switch_that_is_nearly_off_is_off():
     size, build = ds.Variable(nonneg=True), ds.Variable(boolean=True)
     first = ds.FirstStage([size, build], size + 10 * build, [size <= 1e9 * build])
