@@ -9,6 +9,8 @@ namespace {
 
 // A leak may move a row by this much more than its own tolerance.
 constexpr double kHarmlessGain = 7;
+// Through a gate it may move less: a search leans on such a leak to get past a jump in the cost.
+constexpr double kGateMargin = 4;
 constexpr double kMostStrictness = 50;  // a double has no more digits
 constexpr int kGateSweeps = 2;          // the second reaches a column's further gates
 
@@ -123,6 +125,7 @@ void seal_leaks(const Program& program, const Hull& hull, const Sizes& sizes, Ve
         }
     }
     const Vector anywhere = spread(sizes, leaks);
+    for (double& leak : leaks) leak -= kGateMargin;
     const Vector in_gates = multiply_along(find_gates(program, hull, sizes), rows, leaks);
     for (int i = 0; i < rows; ++i) {
         const double leak = std::min(anywhere[i], in_gates[i]);

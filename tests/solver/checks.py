@@ -75,11 +75,12 @@ def _decision_faults(case, options, solution):
     program, x = case.plain, solution.decision
     if x is None or solution.status == "unbounded":
         return
+    wasted = np.zeros(len(program.scenarios))
     if case.disguise:
         if case.disguise.pays_penalty(x, solution.recourse[program.scenarios.probability > 0]):
             yield from _dominance_faults(case, solution)
             return
-        x = case.disguise.plain_decision(x)
+        x, wasted = case.disguise.plain_decision(x), _cost_of_padding(case, solution.recourse)
         solution = replace(solution, recourse=case.disguise.plain_recourse(solution.recourse))
     first = slice(program.first_columns)
     lower, upper = program.column_lower[first], program.column_upper[first]
@@ -104,13 +105,21 @@ def _decision_faults(case, options, solution):
                 yield f"{place} is called unbounded, but costs {best[scenario]:.9g}"
         elif solution.polished and probability[scenario] and _exceeds(outcome, surely[scenario]):
             yield f"{place} is polished to {outcome:.9g}, but can cost {best[scenario]:.9g}"
-        elif fault := _recourse_fault(program, scenario, x, solution.recourse[scenario], outcome):
+        elif fault := _recourse_fault(
+            program, scenario, x, solution.recourse[scenario], outcome - wasted[scenario]
+        ):
             yield f"{place}: {fault}"
 
     yield from _dominance_faults(case, solution)
     value, actual = solution.objective / case.objective_unit, oracle.objective(program, x, outcomes)
     if _exceeds(value, actual) or _exceeds(actual, value):
         yield f"objective {value:.9g}, but decision and outcomes give {actual:.9g}"
+
+
+def _cost_of_padding(case, recourse):
+    """A recourse that is not polished may spend on columns that the plain program lacks."""
+    program, own = case.disguise.program, case.plain.second_columns
+    return recourse[:, own:] @ program.cost[program.first_columns + own :]
 
 
 def _outcomes_past_a_hair(program, x):

@@ -37,6 +37,7 @@ HARD_RELAYS = [
     pytest.param(53528, id="in integer recourse"),
     pytest.param(58796, id="in linear recourse in mixed units"),
     pytest.param(50342, id="dust must not make its row a gate"),
+    pytest.param(78610, id="a leak of 3e-15 must not carry a decision past a jump"),
 ]
 
 
