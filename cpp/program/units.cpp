@@ -180,8 +180,10 @@ class SizeGraph {
         for (const Spread& side : {row.lower, row.upper}) {
             for (const double size : {small_end(side, program_.scenarios), side.magnitude()}) {
                 note(i, size);
-                // What a side holds beside a big-M.
-                if (largest_step > 0) note(i, std::remainder(size, largest_step));
+                // What a side holds beside a big-M. A large side's round-off would pass for that.
+                const double rest = largest_step > 0 ? std::remainder(size, largest_step) : 0;
+                if (size <= tolerance::kLarge || std::abs(rest) > tolerance::kRoundOff * size)
+                    note(i, rest);
             }
         }
         note_room_beside_far_origins(i);

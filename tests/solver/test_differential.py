@@ -31,6 +31,7 @@ HARD_DISGUISES = [
     pytest.param(38937, id="a chain of units copies a switch"),
     pytest.param(69771, id="HiGHS would fix a penalty that has little room"),
     pytest.param(60855, id="HiGHS would lose small terms beside a far cap"),
+    pytest.param(64411, id="round-off in a large side is no detail of its row"),
 ]
 HARD_RELAYS = [
     pytest.param(50366, id="in the first stage"),
