@@ -25,8 +25,9 @@ Master::Master(Search& search)
     first_stage_.cost = search.board.objective().linear;
     first_stage_.add_column(0, 0, 0);
     for (const Risk::Term& term : search.risk.terms) {
+        const double cost = term.sum == Risk::kObjective ? term.weight : 0;
         for (const double weight : term.measure->estimates())
-            first_stage_.add_column(term.weight * weight, -kInfinity, kInfinity);
+            first_stage_.add_column(cost * weight, -kInfinity, kInfinity);
         estimates_ += count(term.measure->estimates());
     }
     objective_ = first_stage_.cost;

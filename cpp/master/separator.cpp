@@ -22,22 +22,43 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
         for (int k = 0; k < count(links); ++k) slope[links[k]] += weight * row[k];
     };
     const std::span z(point);
-    Separation at{outcomes_, add_slope, z.first(first), box, {}, {}, z[first], leniency_};
-    int estimates_from = first + 1;
     for (int t = 0; t < count(search_.risk.terms); ++t) {
-        const auto& [name, measure, weight] = search_.risk.terms[t];
-        const auto call = search_.statistics.call(PartKind::kMeasure, name);
-        at.estimates = z.subspan(estimates_from, measure->estimates().size());
-        at.levels = levels_.of(t);
-        for (const Inequality& inequality : measure->cut(at)) {
+        const Risk::Term& term = search_.risk.terms[t];
+        const auto call = search_.statistics.call(PartKind::kMeasure, term.kind.name);
+        const Vector own = term.outcomes(z, outcomes_);
+        Separation at{own,           add_slope, z.first(first), box, term.estimates(z),
+                      levels_.of(t), z[first],  leniency_};
+        if (!term.is_of_cost()) {
+            at.add_slope = [&](int scenario, double weight, Vector& slope) {
+                slope[term.allowances[scenario].index] += weight * term.allowances[scenario].value;
+            };
+        }
+        for (const Inequality& inequality : term.measure->cut(at)) {
             const int column =
-                inequality.estimate < 0 ? first : estimates_from + inequality.estimate;
-            cuts.push_back(to_cut(inequality, column, point, minorants.local));
+                inequality.estimate < 0 ? first : term.first_estimate + inequality.estimate;
+            cuts.push_back(to_cut(inequality, column, point, minorants.local && term.is_of_cost()));
             ++search_.statistics.running().cuts;
         }
-        estimates_from += count(at.estimates);
+    }
+    for (int sum = 0; sum < search_.risk.requirements(); ++sum) {
+        Cut cut = limit_on_estimates(sum);
+        if (dot(cut.entries, point) > cut.limit + tolerance::kOutcomeNoise)
+            cuts.push_back(std::make_shared<const Cut>(std::move(cut)));
     }
     return cuts;
+}
+
+// A cut and not a row, so that it follows the leniency and the elastic column as the others do.
+Cut Separator::limit_on_estimates(int sum) const {
+    const Risk& risk = search_.risk;
+    Cut cut{{{search_.program.first_columns, -1}}, risk.limit(sum, leniency_)};
+    cut.allowance = cut.limit - risk.limit(sum, 0);
+    for (const Risk::Term& term : risk.terms) {
+        const auto weights = term.measure->estimates();
+        for (int k = 0; k < count(weights) && term.sum == sum; ++k)
+            cut.entries.push_back({term.first_estimate + k, term.weight * weights[k]});
+    }
+    return cut;
 }
 
 std::vector<Inequality> Separator::cut_infeasible(const Reply& reply) const {

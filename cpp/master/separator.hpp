@@ -16,8 +16,8 @@ struct Minorants {
 };
 
 /// Turns minorants into cuts that a point of the master violates: feasibility cuts for scenarios
-/// without recourse, and whatever each measure makes of the outcomes. Each cut is loosened by its
-/// round-off, so that it is valid as computed.
+/// without recourse, whatever each measure makes of its quantity, and the requirements' limits on
+/// the estimates. Each cut is loosened by its round-off, so that it is valid as computed.
 class Separator {
   public:
     /// `leniency` is the share of the dominance tolerance that the cuts grant.
@@ -27,11 +27,12 @@ class Separator {
     /// `point` is the master's, and has the same links as the minorants' `x`.
     Cuts separate(const Minorants& minorants, const Vector& point, const Box& box);
 
-    /// The minorants' outcomes at the point separated last.
+    /// The minorants' outcomes of the cost at the point separated last.
     [[nodiscard]] const Vector& outcomes() const { return outcomes_; }
 
   private:
     [[nodiscard]] std::vector<Inequality> cut_infeasible(const Reply& reply) const;
+    [[nodiscard]] Cut limit_on_estimates(int sum) const;
     [[nodiscard]] CutPointer to_cut(const Inequality& inequality, int column, const Vector& point,
                                     bool local) const;
 

@@ -42,7 +42,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
     const double size =
         whole_size * std::min(1.0, search.program.scenarios.size() / kEnoughScenarios);
     const bool fits = !search.may_be_unbounded && ExtensiveForm::fits_in_memory(whole_size) &&
-                      search.program.is_capped();
+                      search.risk.is_capped();
     BranchAndCut tree(search, heuristics);
     const std::int64_t alone = search.settings.diagnostics.eager_rival ? 0 : head_start(size);
     bool tree_goes_on =

@@ -50,9 +50,9 @@ class Probe {
     double at_best_decision() {
         LinearModel& model = lp_.model();
         const Vector outcome = model.cost;
-        for (double& cost : model.cost) cost *= program_.objective.expectation;
-        for (int j = 0; j < program_.first_columns; ++j)
-            model.cost[whole_.column_of(j)] += program_.objective.linear[j];
+        for (double& cost : model.cost) cost *= program_.objective.cost_weight();
+        for (const auto& [j, slope] : nonzeros(program_.objective_slopes()))
+            model.cost[whole_.column_of(j)] += slope;
         if (std::isinf(solve())) return kInfinity;
         for (int j = 0; j < program_.first_columns; ++j) {
             const int column = whole_.column_of(j);

@@ -15,12 +15,24 @@ constexpr int kSingleDirections = 20;
 
 void recede(double& bound) { bound = std::isinf(bound) ? bound : 0; }
 
+// Far out, thresholds vanish. A bounded value or a benchmark without a cap stops no direction.
+void recede(std::vector<RiskTerm>& terms) {
+    std::erase_if(terms, [](const RiskTerm& term) {
+        return !term.kind.has_unit || (term.benchmark && !term.benchmark->is_capped());
+    });
+    for (RiskTerm& term : terms) {
+        term.threshold = 0;
+        if (term.benchmark)
+            term.benchmark = Benchmark(Vector{0}, Vector{1}, term.benchmark->order(), {});
+    }
+}
+
 // The directions of the relaxation, in a unit box, as a program of their own. Outcomes may rise in
 // scenarios of this much probability.
 Program recession_of(Program program, double rising_mass) {
     LinearModel& core = program.core;
     for (Vector* bounds : {&core.box.lower, &core.box.upper, &core.row_lower, &core.row_upper}) {
-        std::ranges::for_each(*bounds, recede);
+        for (double& bound : *bounds) recede(bound);
     }
     for (int j = 0; j < program.first_columns; ++j) {
         core.box.lower[j] = std::max(core.box.lower[j], -1.0);
@@ -36,6 +48,11 @@ Program recession_of(Program program, double rising_mass) {
     for (std::size_t at = 0; at < scenarios.values.size(); ++at) {
         const Slot slot = scenarios.changes[at % scenarios.changes.size()].slot;
         if (slot != Slot::kMatrix && slot != Slot::kCost) recede(scenarios.values[at]);
+    }
+    recede(program.objective.terms);
+    for (Requirement& requirement : program.requirements) {
+        recede(requirement.terms);
+        recede(requirement.upper);
     }
     if (rising_mass > 0) {
         program.benchmarks = {Benchmark(Vector{0, kInfinity}, Vector{1 - rising_mass, rising_mass},
@@ -55,9 +72,30 @@ bool is_plainly_bounded(const Program& program, const Risk& risk) {
     return !risk.in_objective();
 }
 
+// A requirement holds all along a direction if it is a convex sum that does not rise, or else if
+// none of its outcomes does.
+bool keeps_requirements(const Risk& risk, const Risk& along, const Vector& x, const Vector& rates,
+                        const Vector& sizes, bool cost_rises) {
+    for (int sum = 0; sum < risk.requirements(); ++sum) {
+        bool convex = true;
+        bool rises = false;
+        for (const Risk::Term& term : risk.terms) {
+            if (term.sum != sum) continue;
+            convex = convex && term.weight > 0 && term.measure->levelled() == nullptr;
+            rises = rises || (term.is_of_cost() && cost_rises);
+            for (const Entry& allowance : term.allowances) rises = rises || x[allowance.index] > 0;
+        }
+        if (rises &&
+            (!convex || along.value(x, rates, sum) > tolerance::kRay * along.size(x, sizes, sum)))
+            return false;
+    }
+    return true;
+}
+
 // The solvers' tolerances are absolute, and a direction has no size: what misses a row by a hair
 // misses it by miles further on. So the direction is checked again, against its own terms.
-Recession check_direction(const Search& directions, const Decision& found, bool may_rise) {
+Recession check_direction(const Risk& risk, const Search& directions, const Decision& found,
+                          bool may_rise) {
     const Program& program = directions.program;
     Recession unsettled{Recession::Kind::kUnsettled, {}};
     const Decomposition whole(program, false);
@@ -87,12 +125,13 @@ Recession check_direction(const Search& directions, const Decision& found, bool 
         directions.direct.add_slope(l, 1, std::span(cost).subspan(block.own()));
         rates[l] = dot(cost, z);
         for (int j = 0; j < count(z); ++j) sizes[l] += std::abs(cost[j] * z[j]);
-        if (directions.risk.constrains() && rates[l] > tolerance::kRay * sizes[l])
-            ray.rising.push_back(l);
+        if (rates[l] > tolerance::kRay * sizes[l]) ray.rising.push_back(l);
     }
+    const Risk& along = directions.risk;
+    if (!keeps_requirements(risk, along, x, rates, sizes, !ray.rising.empty())) return unsettled;
+    if (program.benchmarks.empty()) ray.rising.clear();
     // The objective must fall by more than round-off in its own terms.
-    const Risk& risk = directions.risk;
-    double rate = risk.value(rates) + (tolerance::kDescent * risk.value(sizes));
+    double rate = along.value(x, rates) + (tolerance::kDescent * along.size(x, sizes));
     for (const auto& [j, cost] : nonzeros(program.objective.linear))
         rate += (cost * x[j]) + (tolerance::kDescent * std::abs(cost * x[j]));
     const bool falls = found.objective == -kInfinity || rate < 0;
@@ -100,15 +139,16 @@ Recession check_direction(const Search& directions, const Decision& found, bool 
 }
 
 // How fast the objective may fall along each column alone. The sign is that of the way.
-SparseVector falling_columns(const Program& directions, const Risk& risk) {
-    const Objective& objective = directions.objective;
+SparseVector falling_columns(const Program& directions) {
+    const Vector slopes = directions.objective_slopes();
+    const double weight = directions.objective.cost_weight();
     const Hull hull(directions);
     SparseVector falling;
     for (int j = 0; j < count(hull.columns); ++j) {
         const auto& [lower, upper, cost] = hull.columns[j];
-        const double linear = j < directions.first_columns ? objective.linear[j] : 0;
-        const double up = linear + (risk.weight() * cost.least);
-        const double down = linear + (risk.weight() * cost.most);
+        const double linear = j < directions.first_columns ? slopes[j] : 0;
+        const double up = linear + (weight * cost.least);
+        const double down = linear + (weight * cost.most);
         if (upper.most > 0 && up < 0) falling.push_back({j, -up});
         if (lower.least < 0 && down > 0) falling.push_back({j, -down});
     }
@@ -126,7 +166,7 @@ Recession search_directions(Search& search, double rising_mass) {
     Search inner(directions, settings, search.stop, silent);
     const Scoreboard& board = inner.board;
     // However slow a descent is beside the other costs, it has no end.
-    const SparseVector falling = falling_columns(directions.program, inner.risk);
+    const SparseVector falling = falling_columns(directions.program);
     double slowest = board.unit();
     for (const Entry& rate : falling)
         slowest = std::min(slowest, tolerance::kLarge * std::abs(rate.value));
@@ -141,7 +181,7 @@ Recession search_directions(Search& search, double rising_mass) {
     if (board.bound() >= -3 * settings.absolute_gap) return {};
 
     const auto check = [&](const std::optional<Decision>& direction) {
-        return direction ? check_direction(inner, *direction, rising_mass > 0)
+        return direction ? check_direction(search.risk, inner, *direction, rising_mass > 0)
                          : Recession{Recession::Kind::kUnsettled, {}};
     };
     // The best direction, then that without its dust, then single columns that the LPs overlooked.
@@ -166,9 +206,9 @@ Recession search_directions(Search& search, double rising_mass) {
 
 }  // namespace
 
-bool Recession::proves_unbounded(const Risk& risk, Vector outcomes) const {
+bool Recession::proves_unbounded(const Risk& risk, const Vector& x, Vector outcomes) const {
     for (const int l : rising) outcomes[l] = std::numeric_limits<double>::max();
-    return kind == Kind::kRay && risk.accepts(outcomes);
+    return kind == Kind::kRay && risk.accepts(x, outcomes);
 }
 
 Recession find_recession(Search& search) {

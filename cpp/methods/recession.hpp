@@ -16,11 +16,11 @@ struct Recession {
     };
 
     Kind kind = Kind::kNone;
-    /// The scenarios whose outcomes rise along the ray, which only benchmarks without a cap allow.
+    /// The scenarios whose costs rise along the ray, which only benchmarks without a cap allow.
     std::vector<int> rising;
 
     /// Whether an acceptable decision with these outcomes stays acceptable all along the ray.
-    [[nodiscard]] bool proves_unbounded(const Risk& risk, Vector outcomes) const;
+    [[nodiscard]] bool proves_unbounded(const Risk& risk, const Vector& x, Vector outcomes) const;
 };
 
 /// Solves the program's recession cone, cut to a unit box, as a program of its own. A relaxation

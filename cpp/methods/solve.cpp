@@ -162,7 +162,7 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     if (!bounded && result.status == Status::kOptimal) {
         const Decision& any = *board.incumbent();
         const bool unbounded = recession.proves_unbounded(
-            search.risk, search.direct.outcomes(any.x, any.recourse_cost));
+            search.risk, any.x, search.direct.outcomes(any.x, any.recourse_cost));
         result.status = unbounded ? Status::kUnbounded : Status::kStalled;
         if (unbounded) result.objective = -kInfinity;
         if (!unbounded)
@@ -202,6 +202,9 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
 }
 
 Evaluation evaluate(Program program, const Vector& decision, const Settings& settings, Stop& stop) {
+    // Allowances are part of the decision, so the measures have no say in the recourse.
+    program.objective.terms.clear();
+    program.requirements.clear();
     std::ranges::fill(program.scenarios.probability, 1.0 / program.scenarios.size());
     const bool valid = meets_first_stage(program, decision);
     const Prepared prepared = prepare_with_scale(

@@ -19,13 +19,9 @@ Vector sorted_distinct(Vector values) {
     return values;
 }
 
-// Each point gets this share of its tolerance, which rests on its own size or on `least_size`.
-Vector raised(std::span<const double> points, double share, double least_size) {
+Vector all_raised(std::span<const double> points, double share, double least_size) {
     Vector result(points.begin(), points.end());
-    for (double& point : result) {
-        if (std::isfinite(point))
-            point += share * tolerance::kDominance * std::max(std::abs(point), least_size);
-    }
+    for (double& point : result) point = raised(point, share, least_size);
     return result;
 }
 
@@ -83,8 +79,7 @@ void Benchmark::set_limits() {
 }
 
 Limits Benchmark::limits(double share) const {
-    const double least_size = share < 0 ? tolerance::kSafetyMargin / tolerance::kDominance : 0;
-    return limits_at(raised(points_, share, least_size));
+    return limits_at(all_raised(points_, share, least_size_for(share)));
 }
 
 Limits Benchmark::limits_at(Vector points) const {
@@ -116,7 +111,7 @@ int Benchmark::first_violation(std::span<const double> outcomes,
     const int k = first_violation(outcomes, weights, tolerated_);
     const double least_size = k < size() ? size_at_zero(outcomes, weights) : 0;
     if (least_size == 0) return k;
-    return first_violation(outcomes, weights, limits_at(raised(points_, 1, least_size)));
+    return first_violation(outcomes, weights, limits_at(all_raised(points_, 1, least_size)));
 }
 
 int Benchmark::first_violation(std::span<const double> outcomes, std::span<const double> weights,
@@ -178,7 +173,7 @@ Vector dominance_slack(std::span<const double> outcomes, std::span<const double>
     double least_size =
         Benchmark(values, probability, order, weights).size_at_zero(outcomes, weights);
     if (share < 0) least_size = std::max(least_size, std::sqrt(std::numeric_limits<double>::min()));
-    const Vector moved = raised(values, share, least_size);
+    const Vector moved = all_raised(values, share, least_size);
     const Vector points = sorted_distinct(moved);
     const Tail ours = tail_of(outcomes, weights, points);
     const Tail theirs = tail_of(moved, probability, points);

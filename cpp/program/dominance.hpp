@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 
@@ -16,6 +17,17 @@ struct Tail {
 /// At each of these ascending points.
 Tail tail_of(std::span<const double> outcomes, std::span<const double> weights,
              const Vector& points);
+
+/// A limit with this share of its tolerance, which rests on its own size or on `least_size`.
+inline double raised(double limit, double share, double least_size) {
+    if (!std::isfinite(limit)) return limit;
+    return limit + (share * tolerance::kDominance * std::max(std::abs(limit), least_size));
+}
+
+/// A negative share lowers even a limit that has no tolerance.
+inline double least_size_for(double share) {
+    return share < 0 ? tolerance::kSafetyMargin / tolerance::kDominance : 0;
+}
 
 /// What a benchmark permits once each point is raised by some share of its tolerance.
 struct Limits {
@@ -48,7 +60,7 @@ class Benchmark {
     [[nodiscard]] const Limits& tolerated() const { return tolerated_; }
     /// What relaxations permit, which is a little less.
     [[nodiscard]] const Limits& granted() const { return granted_; }
-    /// With this share of the tolerance. A negative one lowers even a point that has none.
+    /// With this share of the tolerance, which may be negative.
     [[nodiscard]] Limits limits(double share) const;
     /// The most probability that may lie above point k at order 1.
     [[nodiscard]] double mass_limit(int k) const { return mass_limit_[k]; }

@@ -23,6 +23,8 @@ int count(const Container& container) {
 struct Entry {
     int index;
     double value;
+
+    bool operator==(const Entry&) const = default;
 };
 
 using SparseVector = std::vector<Entry>;

@@ -18,7 +18,10 @@ namespace {
 // The most that outcomes are assumed to be, in typical costs, on the word of a benchmark.
 constexpr double kOutcomesPerCost = 0x1p14;
 
-std::vector<int> merge_scenarios(Scenarios& scenarios) {
+std::vector<int> merge_scenarios(Program& program) {
+    Scenarios& scenarios = program.scenarios;
+    std::vector<RiskTerm*> others = program.terms();
+    std::erase_if(others, [](const RiskTerm* term) { return term->is_of_cost(); });
     const std::size_t width = scenarios.changes.size();
     const auto bytes = [&](int l) {
         return std::string_view(reinterpret_cast<const char*>(scenarios[l].data()),
@@ -31,12 +34,16 @@ std::vector<int> merge_scenarios(Scenarios& scenarios) {
         if (scenarios.probability[l] == 0) continue;
         const int next = count(merged);
         if (next < l) std::ranges::copy(scenarios[l], scenarios.values.data() + (next * width));
-        const auto [found, is_new] = seen.try_emplace(bytes(next), next);
-        if (is_new) merged.push_back(0);
-        place[l] = found->second;
+        place[l] = seen.try_emplace(bytes(next), next).first->second;
+        for (RiskTerm* term : others) {
+            term->allowances[next] = term->allowances[l];
+            if (term->allowances[next] != term->allowances[place[l]]) place[l] = next;
+        }
+        if (place[l] == next) merged.push_back(0);
         merged[place[l]] += scenarios.probability[l];
     }
     scenarios.values.resize(merged.size() * width);
+    for (RiskTerm* term : others) term->allowances.resize(merged.size());
     scenarios.probability = std::move(merged);
     return place;
 }
@@ -97,6 +104,30 @@ void round_integer_bounds(Program& program) {
     }
 }
 
+// The power of two that brings an outcome of this size to `kOutcomeSize`.
+double factor_for(double size) {
+    return std::ldexp(1.0, std::ilogb(kOutcomeSize) - std::ilogb(size));
+}
+
+// It is safe to take outcomes for smaller than they are, and a far point says nothing of them.
+double likely_size(double unit, double benchmark) {
+    return benchmark == 0 ? 64 * unit : std::clamp(benchmark, unit, kOutcomesPerCost * unit);
+}
+
+// Multiplies the term's quantity, and keeps what the term says.
+void scale_term(RiskTerm& term, double factor) {
+    for (Entry& allowance : term.allowances) allowance.value *= factor;
+    if (term.kind.has_unit) term.weight /= factor;
+    term.threshold *= factor;
+    if (term.benchmark) term.benchmark->scale(factor, kOutcomeSize);
+}
+
+void scale_allowances(RiskTerm& term) {
+    Vector units;
+    for (const Entry& allowance : term.allowances) units.push_back(allowance.value);
+    scale_term(term, factor_for(likely_size(typical_magnitude(units), 0)));
+}
+
 }  // namespace
 
 bool Prepared::has_continuous_decision() const {
@@ -114,13 +145,16 @@ void Prepared::complete(Vector& x) const {
 }
 
 void Prepared::scale_outcomes(double size) {
-    const double factor = std::ldexp(1.0, std::ilogb(kOutcomeSize) - std::ilogb(size));
+    const double factor = factor_for(size);
     for (double* cost :
          {&cost_scale, &least_cost, &typical_cost, &largest_cost, &program.cost_offset})
         *cost *= factor;
     for (double& cost : program.core.cost) cost *= factor;
     program.objective.expectation /= factor;
     for (Benchmark& benchmark : program.benchmarks) benchmark.scale(factor, kOutcomeSize);
+    for (RiskTerm* term : program.terms()) {
+        if (term->is_of_cost()) scale_term(*term, factor);
+    }
     Scenarios& scenarios = program.scenarios;
     for (int r = 0; r < count(scenarios.changes); ++r) {
         const Slot slot = scenarios.changes[r].slot;
@@ -151,7 +185,7 @@ SparseVector Prepared::to_user(SparseVector recourse) const {
 
 Prepared prepare(Program program, Purpose purpose) {
     Prepared prepared;
-    prepared.scenario_of = merge_scenarios(program.scenarios);
+    prepared.scenario_of = merge_scenarios(program);
     round_integer_bounds(program);
     Hull hull(program);
     if (tighten(program, hull, purpose, prepared.kept_decisions)) hull = Hull(program);
@@ -179,11 +213,10 @@ Prepared prepare(Program program, Purpose purpose) {
     if (purpose == Purpose::kTree) prepared.tenders = add_tenders(program);
     prepared.program = std::move(program);
     if (purpose == Purpose::kDirections) return prepared;
-    // It is safe to take outcomes for smaller than they are, and a far point says nothing of them.
-    const double unit = prepared.typical_cost;
-    const double size = prepared.program.benchmark_size();
-    prepared.scale_outcomes(size == 0 ? 64 * unit
-                                      : std::clamp(size, unit, kOutcomesPerCost * unit));
+    prepared.scale_outcomes(likely_size(prepared.typical_cost, prepared.program.benchmark_size()));
+    for (RiskTerm* term : prepared.program.terms()) {
+        if (!term->is_of_cost()) scale_allowances(*term);
+    }
     return prepared;
 }
 

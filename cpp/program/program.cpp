@@ -4,6 +4,25 @@
 #include <cmath>
 
 namespace domsip {
+namespace {
+
+auto terms_of(auto& program) {
+    std::vector<decltype(program.objective.terms.data())> all;
+    for (auto& term : program.objective.terms) all.push_back(&term);
+    for (auto& requirement : program.requirements) {
+        for (auto& term : requirement.terms) all.push_back(&term);
+    }
+    return all;
+}
+
+}  // namespace
+
+double Objective::cost_weight() const {
+    double sum = expectation;
+    for (const RiskTerm& term : terms)
+        sum += term.is_of_cost() && term.kind.has_unit ? term.weight : 0;
+    return sum;
+}
 
 LinearModel Program::first_stage() const {
     LinearModel model;
@@ -16,6 +35,20 @@ LinearModel Program::first_stage() const {
     }
     return model;
 }
+
+Vector Program::objective_slopes() const {
+    Vector slopes = objective.linear;
+    for (const RiskTerm& term : objective.terms) {
+        for (int l = 0; l < count(term.allowances) && term.kind.has_unit; ++l) {
+            const auto [j, unit] = term.allowances[l];
+            slopes[j] += term.weight * scenarios.probability[l] * unit;
+        }
+    }
+    return slopes;
+}
+
+std::vector<RiskTerm*> Program::terms() { return terms_of(*this); }
+std::vector<const RiskTerm*> Program::terms() const { return terms_of(*this); }
 
 double Program::benchmark_size() const {
     Vector points;

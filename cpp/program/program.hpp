@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "program/dominance.hpp"
 #include "program/linear_model.hpp"
+#include "program/risk_term.hpp"
 
 namespace domsip {
 
@@ -45,11 +45,15 @@ struct Scenarios {
     }
 };
 
-/// linear'x + offset + expectation * E[f(x)]
+/// linear'x + offset + expectation * E[f(x)] + the weighted values of the terms
 struct Objective {
     Vector linear;
     double offset = 0;
     double expectation = 0;
+    std::vector<RiskTerm> terms{};
+
+    /// What it gains if the cost rises by 1 in every scenario.
+    [[nodiscard]] double cost_weight() const;
 };
 
 /// A two-stage program, always a minimisation of costs. The first stage comes first in `core`,
@@ -61,13 +65,22 @@ struct Program {
     double cost_offset = 0;
     Objective objective;
     Scenarios scenarios;
+    /// Dominance of the cost. Like `Objective::expectation` it stands apart from the other terms,
+    /// because preparation gains from its caps and the dual method holds nothing else.
     std::vector<Benchmark> benchmarks;
+    std::vector<Requirement> requirements;
     /// Whether proofs may take tiny entries and slopes for round-off. `prepare` finds this out.
     bool forgives_dust = true;
 
     [[nodiscard]] int second_columns() const { return core.columns() - first_columns; }
     /// The first-stage columns and rows alone, with the objective's linear part as cost.
     [[nodiscard]] LinearModel first_stage() const;
+    /// The objective's slope in each first-stage column, as if allowances were valued by their
+    /// mean.
+    [[nodiscard]] Vector objective_slopes() const;
+    /// The terms of the objective and of the requirements.
+    std::vector<RiskTerm*> terms();
+    [[nodiscard]] std::vector<const RiskTerm*> terms() const;
     /// The typical magnitude of the finite benchmark points, or 0 if none has any.
     [[nodiscard]] double benchmark_size() const;
     /// Whether every benchmark has a finite worst point, which a big-M needs.

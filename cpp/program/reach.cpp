@@ -72,6 +72,10 @@ double Reach::outcome_ceiling() const {
     return std::min(hull_.cost_offset.most - negated.value(), cap) + margin;
 }
 
+double Reach::outcome_floor() const {
+    return hull_.cost_offset.least + LeastActivity(outcome_.terms, 1, box_).value();
+}
+
 void Reach::narrow(int first_by_cost) {
     changed_ = true;
     for (int round = 0; changed_ && round < kReachRounds; ++round) {
@@ -139,6 +143,10 @@ void Reach::limit_by_need(int first_column) {
                 }
             }
         }
+    }
+    // A measure may want an allowance as low as it can go.
+    for (const RiskTerm* term : program_.terms()) {
+        for (const Entry& allowance : term->allowances) needed[1][allowance.index] = kInfinity;
     }
     for (int j = first_column; j < count(hull_.columns); ++j) {
         const double objective = j < program_.first_columns ? program_.objective.linear[j] : 0;

@@ -43,6 +43,8 @@ class Reach {
     [[nodiscard]] const Box& box() const { return box_; }
     /// Every outcome that counts lies well below this.
     [[nodiscard]] double outcome_ceiling() const;
+    /// No outcome lies below this.
+    [[nodiscard]] double outcome_floor() const;
 
   private:
     void narrow(int first_by_cost);

@@ -348,6 +348,9 @@ void change_units(Program& program, const Units& units) {
         core.box.upper[j] /= units.columns[j];
         if (j < program.first_columns) program.objective.linear[j] *= units.columns[j];
     }
+    for (RiskTerm* term : program.terms()) {
+        for (auto& [j, unit] : term->allowances) unit *= units.columns[j];
+    }
     for (int i = 0; i < core.rows(); ++i) {
         core.row_lower[i] /= units.rows[i];
         core.row_upper[i] /= units.rows[i];

@@ -11,7 +11,7 @@ namespace domsip {
 /// neighbouring scenarios. They are valid because a mean of minorants is a minorant of the mean.
 class Expectation : public Measure {
   public:
-    explicit Expectation(const Vector& probability)
+    Expectation(const RiskTerm&, const Vector& probability)
         : probability_(probability), mass_(std::min(kAggregates, count(probability))) {
         for (int a = 0; a < count(mass_); ++a) {
             for (int l = start_of(a); l < start_of(a + 1); ++l) mass_[a] += probability[l];
@@ -32,13 +32,10 @@ class Expectation : public Measure {
             double mean = 0;
             for (int l = from; l < to; ++l) mean += probability_[l] * at.outcomes[l];
             mean /= mass_[a];
-            const double violation = mean - at.estimates[a];
-            if (!std::isfinite(mean) ||
-                violation <= tolerance::kOutcomeNoise + (tolerance::kClosedGap * std::abs(mean)))
-                continue;
+            if (!is_underrated(mean, at.estimates[a])) continue;
             Vector slope(at.x.size());
             for (int l = from; l < to; ++l) at.add_slope(l, probability_[l] / mass_[a], slope);
-            cuts.push_back({std::move(slope), violation, a});
+            cuts.push_back({std::move(slope), mean - at.estimates[a], a});
         }
         return cuts;
     }

@@ -17,6 +17,27 @@ class FirstOrder : public SecondOrder {
 
     [[nodiscard]] const Benchmark* levelled() const override { return &benchmark_; }
 
+    // Of the scenarios above the point that is missed most, the worst one that is still undecided:
+    // keeping it below is dear, so that side tends to be pruned at once.
+    [[nodiscard]] std::optional<LevelSplit> split(
+        Outcomes outcomes, std::span<const double>,
+        std::span<const LevelRange> ranges) const override {
+        Vector counted(outcomes.begin(), outcomes.end());
+        for (int l = 0; l < count(counted); ++l) {
+            if (ranges[l].least > 0)
+                counted[l] = std::max(counted[l], benchmark_.points()[ranges[l].least]);
+        }
+        const Limits& limits = benchmark_.tolerated();
+        const QuantileGap gap = largest_quantile_gap(benchmark_, limits, counted, probability_);
+        std::optional<LevelSplit> best;
+        for (int l = 0; l < count(counted) && gap.excess > 0; ++l) {
+            const bool open = ranges[l].least <= gap.point && ranges[l].most > gap.point;
+            if (open && outcomes[l] > (best ? outcomes[best->scenario] : limits.points[gap.point]))
+                best = {l, gap.point};
+        }
+        return best;
+    }
+
     void complete(Outcomes outcomes, Vector& solution) const override {
         for (int k = 0; k < columns_per_scenario(); ++k) {
             for (const double outcome : outcomes)

@@ -16,7 +16,8 @@ QuantileGap largest_quantile_gap(const Benchmark& benchmark, const Limits& limit
 }
 
 Levels::Levels(const Risk& risk, const Vector& probability)
-    : probability_(probability),
+    : risk_(risk),
+      probability_(probability),
       ranges_(risk.terms.size()),
       lightest_(std::ranges::min(probability)) {
     for (const Risk::Term& term : risk.terms) {
@@ -67,37 +68,23 @@ bool Levels::propagate(int term) {
     return true;
 }
 
-void Levels::assign_by_rank(Outcomes outcomes) {
+void Levels::assign_by_rank(std::span<const double> x, Outcomes cost) {
     for (int t = 0; t < count(ranges_); ++t) {
         if (ranges_[t].empty()) continue;
         active_ = true;
-        const auto levels = benchmarks_[t]->highest_levels(outcomes, probability_);
+        const auto levels =
+            benchmarks_[t]->highest_levels(risk_.terms[t].outcomes(x, cost), probability_);
         for (int l = 0; l < count(levels); ++l) ranges_[t][l] = {0, levels[l]};
     }
 }
 
-// Of the scenarios above the point that is missed most, the worst one that is still undecided:
-// keeping it below is dear, so that side tends to be pruned at once.
-std::optional<LevelChoice> Levels::choose(Outcomes outcomes) const {
+std::optional<LevelChoice> Levels::choose(std::span<const double> z, Outcomes cost) const {
     for (int t = 0; t < count(ranges_); ++t) {
         if (ranges_[t].empty()) continue;
-        const Benchmark& benchmark = *benchmarks_[t];
-        const std::vector<LevelRange>& ranges = ranges_[t];
-        Vector counted(outcomes.begin(), outcomes.end());
-        for (int l = 0; l < count(counted); ++l) {
-            if (ranges[l].least > 0)
-                counted[l] = std::max(counted[l], benchmark.points()[ranges[l].least]);
-        }
-        const QuantileGap gap =
-            largest_quantile_gap(benchmark, benchmark.tolerated(), counted, probability_);
-        if (gap.excess <= 0) continue;
-        int best = -1;
-        for (int l = 0; l < count(counted); ++l) {
-            const bool open = ranges[l].least <= gap.point && ranges[l].most > gap.point;
-            if (!open || outcomes[l] <= benchmark.tolerated().points[gap.point]) continue;
-            if (best < 0 || outcomes[l] > outcomes[best]) best = l;
-        }
-        if (best >= 0) return LevelChoice{t, best, gap.point, false, nullptr};
+        const Risk::Term& term = risk_.terms[t];
+        const auto split =
+            term.measure->split(term.outcomes(z, cost), term.estimates(z), ranges_[t]);
+        if (split) return LevelChoice{t, split->scenario, split->point, false, nullptr};
     }
     return std::nullopt;
 }

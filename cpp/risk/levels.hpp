@@ -24,10 +24,10 @@ class Levels {
 
     /// Applies a chain of choices and what follows from them. Returns false if they contradict.
     bool load(const LevelChoice* last);
-    /// Gives each scenario the highest level that its rank among these outcomes allows.
-    void assign_by_rank(Outcomes outcomes);
-    /// If these outcomes break such a measure: a scenario and a point to branch on.
-    [[nodiscard]] std::optional<LevelChoice> choose(Outcomes outcomes) const;
+    /// Gives each scenario the highest level that its rank among the outcomes allows.
+    void assign_by_rank(std::span<const double> x, Outcomes cost);
+    /// If the master's point `z` fails such a measure: a scenario and a point to branch on.
+    [[nodiscard]] std::optional<LevelChoice> choose(std::span<const double> z, Outcomes cost) const;
 
     /// Whether there are levels to choose.
     [[nodiscard]] bool exist() const { return exist_; }
@@ -40,6 +40,7 @@ class Levels {
     void reset();
     bool propagate(int term);
 
+    const Risk& risk_;
     const Vector& probability_;
     std::vector<const Benchmark*> benchmarks_;  // of each term, or null
     std::vector<std::vector<LevelRange>> ranges_;

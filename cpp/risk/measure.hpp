@@ -1,10 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
-#include "program/dominance.hpp"
+#include "program/risk_term.hpp"
 #include "runtime/stop.hpp"
 
 namespace domsip {
@@ -17,6 +20,12 @@ using Outcomes = std::span<const double>;
 struct LevelRange {
     int least;
     int most;
+};
+
+/// A disjunction: this scenario's outcome is at most this point, or it counts as above.
+struct LevelSplit {
+    int scenario;
+    int point;
 };
 
 /// What a measure sees of a point of the master: minorants of its quantity, whichever that is.
@@ -42,6 +51,12 @@ struct Inequality {
     double leeway = 0;   // what the whole tolerance is worth in it
 };
 
+/// Whether an estimate lies below a finite value by more than noise, and so is worth a cut.
+inline bool is_underrated(double value, double estimate) {
+    return std::isfinite(value) &&
+           value - estimate > tolerance::kOutcomeNoise + (tolerance::kClosedGap * std::abs(value));
+}
+
 /// The most cuts of single scenarios in one round.
 inline constexpr int kSingleCuts = 6;
 
@@ -51,15 +66,23 @@ struct Equivalent {
     SparseVector outcomes;  // each of those columns, and its probability
     double leniency;
     Stop& stop;
+    /// For a big-M: a number that no outcome needs to pass in this direction, 1 or -1. Throws
+    /// `Unsupported` if the variables' bounds show none.
+    std::function<double(double direction)> bound;
 };
 
 /// Something that acts on a random quantity: it constrains the outcomes, or gives them a value.
 ///
 /// It must be monotone: lowering an outcome never breaks the constraint and never raises the value.
-/// That is why what it says of minorants holds for the quantity itself. A value must also follow
-/// a shift or a positive scaling of all outcomes, as the mean and CVaR do. It keeps no state.
+/// That is why what it says of minorants holds for the quantity itself. It must be convex unless it
+/// has levels. It is made from a `RiskTerm` and the scenarios' probabilities, and keeps no state.
 class Measure {
   public:
+    /// Whether the value doubles when the outcomes and the threshold do, and rises by at most 1
+    /// when all outcomes rise by 1. If not, as for a probability, it must stay the same and be
+    /// bounded.
+    static constexpr bool kHasUnit = true;
+
     virtual ~Measure() = default;
 
     /// Whether the outcomes meet the constraint, given this share of its tolerance.
@@ -72,9 +95,16 @@ class Measure {
     /// Inequalities that the point breaks, and that no decision does which is acceptable with
     /// `at.leniency`. A constraint judges the outcomes less `at.elastic`.
     [[nodiscard]] virtual std::vector<Inequality> cut(const Separation& at) const = 0;
-    /// If it limits the probability above some points, which is not convex: those limits as a
-    /// benchmark of order 1, on whose levels the tree branches.
+    /// If it is not convex: a benchmark of order 1, on whose levels the tree branches. Acceptable
+    /// outcomes must dominate it, though the measure may first subtract an estimate from them.
     [[nodiscard]] virtual const Benchmark* levelled() const { return nullptr; }
+    /// If it has levels, and the outcomes break it or their value passes the estimates: a split
+    /// that these ranges leave open. Where none is left, `cut` must describe the measure exactly.
+    [[nodiscard]] virtual std::optional<LevelSplit> split(Outcomes,
+                                                          std::span<const double> /*estimates*/,
+                                                          std::span<const LevelRange>) const {
+        return std::nullopt;
+    }
 
     /// Appends its columns and rows, and returns the terms whose least sum is the value.
     virtual SparseVector write(Equivalent& equivalent) const = 0;
@@ -95,5 +125,16 @@ class Measure {
         return {least.begin(), least.end()};
     }
 };
+
+template <class Implementation>
+MeasureKind kind_of(const char* name) {
+    return {name, Implementation::kHasUnit,
+            [](const RiskTerm& term, const Vector& probability) -> std::unique_ptr<const Measure> {
+                return std::make_unique<Implementation>(term, probability);
+            }};
+}
+
+/// This is where measures are registered. Throws `Unsupported` if there is no such measure.
+MeasureKind measure_named(std::string_view name);
 
 }  // namespace domsip

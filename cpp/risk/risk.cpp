@@ -1,50 +1,105 @@
 #include "risk/risk.hpp"
 
-#include "risk/expectation.hpp"
-#include "risk/first_order.hpp"
-#include "risk/second_order.hpp"
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "runtime/failure.hpp"
 
 namespace domsip {
 namespace {
 
-bool all_have_recourse(Outcomes outcomes) {
-    return std::ranges::all_of(outcomes, [](double outcome) { return outcome < kInfinity; });
+bool all_have_recourse(Outcomes cost) {
+    return std::ranges::all_of(cost, [](double outcome) { return outcome < kInfinity; });
+}
+
+Vector magnitudes(std::span<const double> values) {
+    Vector sizes(values.begin(), values.end());
+    for (double& size : sizes) size = std::abs(size);
+    return sizes;
+}
+
+bool is_in_objective(const Risk::Term& term) {
+    return term.sum == Risk::kObjective && term.weight > 0;
 }
 
 }  // namespace
 
+Vector Risk::Term::outcomes(std::span<const double> x, Outcomes cost) const {
+    if (is_of_cost()) return {cost.begin(), cost.end()};
+    Vector own;
+    for (const auto& [j, unit] : allowances)
+        own.push_back(std::abs(unit * x[j]) <= tolerance::kOutcomeNoise ? 0 : unit * x[j]);
+    return own;
+}
+
 Risk::Risk(const Program& program, const Objective& objective) {
-    using std::make_unique;
-    const Vector& p = program.scenarios.probability;
-    for (const Benchmark& b : program.benchmarks) {
-        if (b.order() == 1) terms.push_back({"order_1", make_unique<FirstOrder>(b, p)});
-        if (b.order() == 2) terms.push_back({"order_2", make_unique<SecondOrder>(b, p)});
+    int next_estimate = program.first_columns + 1;
+    const auto add = [&](RiskTerm term, int sum) {
+        auto measure = term.kind.make(term, program.scenarios.probability);
+        terms.push_back({std::move(term), std::move(measure), sum, next_estimate});
+        next_estimate += count(terms.back().measure->estimates());
+    };
+    for (const Benchmark& benchmark : program.benchmarks) {
+        const char* name = benchmark.order() == 1 ? "order_1" : "order_2";
+        add({.kind = measure_named(name), .benchmark = benchmark}, kObjective);
     }
     if (objective.expectation > 0)
-        terms.push_back({"expectation", make_unique<Expectation>(p), objective.expectation});
-}
-
-bool Risk::accepts(Outcomes outcomes, double leniency) const {
-    const auto is_met = [&](const Term& term) { return term.measure->accepts(outcomes, leniency); };
-    return all_have_recourse(outcomes) && std::ranges::all_of(terms, is_met);
-}
-
-double Risk::value(Outcomes outcomes) const {
-    double sum = 0;
-    for (const Term& term : terms) {
-        if (term.weight > 0) sum += term.weight * term.measure->value(outcomes);
+        add({.kind = measure_named("expectation"), .weight = objective.expectation}, kObjective);
+    for (const RiskTerm& term : objective.terms) add(term, kObjective);
+    for (const Requirement& requirement : program.requirements) {
+        double total = 0;
+        for (const RiskTerm& term : requirement.terms) total += term.weight;
+        if (total == 0) total = 1;
+        for (const RiskTerm& term : requirement.terms) {
+            add(term, requirements());
+            terms.back().weight /= total;
+        }
+        uppers_.push_back(requirement.upper / total);
     }
-    if (!std::isnan(sum)) return sum;
+}
+
+bool Risk::accepts(std::span<const double> x, Outcomes cost, double leniency) const {
+    const auto is_met = [&](const Term& term) {
+        return term.measure->accepts(term.outcomes(x, cost), leniency);
+    };
+    if (!all_have_recourse(cost) || !std::ranges::all_of(terms, is_met)) return false;
+    for (int sum = 0; sum < requirements(); ++sum) {
+        // Estimates may stay below the values by noise, and a limit of zero has no tolerance.
+        if (value(x, cost, sum) > limit(sum, leniency) + (4 * tolerance::kOutcomeNoise))
+            return false;
+    }
+    return true;
+}
+
+double Risk::value(std::span<const double> x, Outcomes cost, int sum) const {
+    double total = 0;
+    for (const Term& term : terms) {
+        if (term.sum == sum && term.weight > 0)
+            total += term.weight * term.measure->value(term.outcomes(x, cost));
+    }
+    if (!std::isnan(total)) return total;
     // Only a scenario without recourse may make it infinite, since this also serves as a bound.
-    if (all_have_recourse(outcomes)) throw Failure("a measure has no value at these outcomes");
+    if (all_have_recourse(cost)) throw Failure("a measure has no value at these outcomes");
     return kInfinity;
 }
 
-double Risk::weight() const {
-    double sum = 0;
-    for (const Term& term : terms) sum += term.weight;
-    return sum;
+double Risk::size(std::span<const double> x, Outcomes cost, int sum) const {
+    return value(magnitudes(x), magnitudes(cost), sum);
+}
+
+double Risk::limit(int sum, double leniency) const {
+    return raised(uppers_[sum], leniency, least_size_for(leniency));
+}
+
+bool Risk::in_objective() const { return std::ranges::any_of(terms, is_in_objective); }
+
+bool Risk::constrains() const { return !std::ranges::all_of(terms, is_in_objective); }
+
+bool Risk::is_capped() const {
+    return std::ranges::all_of(terms, [](const Term& term) {
+        return term.measure->levelled() == nullptr || term.measure->levelled()->is_capped();
+    });
 }
 
 }  // namespace domsip

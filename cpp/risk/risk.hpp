@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 
 #include "program/program.hpp"
@@ -8,30 +7,53 @@
 
 namespace domsip {
 
-/// All the measures of one quantity, which today is the cost. Branch and cut, the heuristics, the
+/// All the measures of a program, each with its quantity. Branch and cut, the heuristics, the
 /// acceptance test and the equivalent go through this, and so know no particular measure.
-struct Risk {
-    struct Term {
-        const char* name;  // in the statistics
+///
+/// Every quantity follows from a first stage `x` and the outcomes of the `cost`, and every answer
+/// is monotone in both. So lower bounds on the cost and a box's lower corner give the best case.
+class Risk {
+  public:
+    /// In place of the number of a requirement.
+    static constexpr int kObjective = -1;
+
+    struct Term : RiskTerm {
         std::unique_ptr<const Measure> measure;
-        double weight = 0;  // in the objective; 0 for a constraint
+        int sum;  // the requirement in which its value counts, or `kObjective`
+        /// Its first column in the master, after the first stage and the elastic column.
+        int first_estimate;
+
+        [[nodiscard]] Vector outcomes(std::span<const double> x, Outcomes cost) const;
+        /// Its part of a point of the master.
+        [[nodiscard]] std::span<const double> estimates(std::span<const double> z) const {
+            return z.subspan(first_estimate, measure->estimates().size());
+        }
     };
 
-    /// This is where measures are registered.
     Risk(const Program& program, const Objective& objective);
 
-    /// Whether the outcomes are all below infinity, and meet every constraint.
-    [[nodiscard]] bool accepts(Outcomes outcomes, double leniency = 1) const;
-    /// What the outcomes add to the objective.
-    [[nodiscard]] double value(Outcomes outcomes) const;
-    /// What the objective gains if every outcome rises by 1.
-    [[nodiscard]] double weight() const;
-    [[nodiscard]] bool in_objective() const { return weight() > 0; }
-    [[nodiscard]] bool constrains() const {
-        return std::ranges::find(terms, 0, &Term::weight) != terms.end();
-    }
+    /// Whether every scenario has recourse and every constraint is met.
+    [[nodiscard]] bool accepts(std::span<const double> x, Outcomes cost, double leniency = 1) const;
+    /// What the measures add to the objective, or to a requirement's sum.
+    [[nodiscard]] double value(std::span<const double> x, Outcomes cost,
+                               int sum = kObjective) const;
+    /// The same with the magnitudes of `x` and `cost`, which is what errors are a share of.
+    [[nodiscard]] double size(std::span<const double> x, Outcomes cost, int sum = kObjective) const;
+
+    /// How many requirements there are, and the most that each sum may be with this share of its
+    /// tolerance. A sum's weights add up to 1, so that it is of the size of an outcome.
+    [[nodiscard]] int requirements() const { return count(uppers_); }
+    [[nodiscard]] double limit(int sum, double leniency) const;
+
+    [[nodiscard]] bool in_objective() const;
+    [[nodiscard]] bool constrains() const;
+    /// Whether every measure with levels has a finite top level.
+    [[nodiscard]] bool is_capped() const;
 
     std::vector<Term> terms;
+
+  private:
+    Vector uppers_;
 };
 
 }  // namespace domsip

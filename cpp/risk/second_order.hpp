@@ -14,8 +14,8 @@ namespace domsip {
 /// See Fábián, Mitra and Roman, doi:10.1007/s10107-009-0326-1.
 class SecondOrder : public Measure {
   public:
-    SecondOrder(const Benchmark& benchmark, const Vector& probability)
-        : benchmark_(benchmark), probability_(probability) {}
+    SecondOrder(const RiskTerm& term, const Vector& probability)
+        : benchmark_(term.benchmark.value()), probability_(probability) {}
 
     [[nodiscard]] bool accepts(Outcomes outcomes, double leniency) const override {
         return benchmark_.accepts(outcomes, probability_, leniency);
@@ -30,9 +30,11 @@ class SecondOrder : public Measure {
     // A column for each scenario's excess over each point. The top point needs none: it is the
     // outcomes' upper bound.
     SparseVector write(Equivalent& equivalent) const override {
-        auto& [model, outcomes, leniency, stop] = equivalent;
-        const Limits limits = benchmark_.limits(leniency);
-        const double top = limits.points.back();
+        auto& [model, outcomes, leniency, stop, bound] = equivalent;
+        Limits limits = benchmark_.limits(leniency);
+        double& top = limits.points.back();
+        if (std::isinf(top) && benchmark_.size() > 1)
+            top = std::max(bound(1), limits.points[benchmark_.size() - 2]);
         Vector weights;
         for (const auto& [outcome, probability] : outcomes) {
             model.box.upper[outcome] = std::min(model.box.upper[outcome], top);
@@ -186,7 +188,7 @@ class SecondOrder : public Measure {
         }
     }
 
-    const Benchmark& benchmark_;
+    Benchmark benchmark_;
     const Vector& probability_;
 
   private:

@@ -64,7 +64,7 @@ Verdict Acceptance::offer(Vector x, std::span<const double> known, int most_effo
 bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse) {
     clean(x);
     const Vector outcomes = direct_.outcomes(x, recourse_cost);
-    if (!meets_first_stage(x) || !risk_.accepts(outcomes)) return false;
+    if (!meets_first_stage(x) || !risk_.accepts(x, outcomes)) return false;
     Decision decision = board_.decision_of(std::move(x), outcomes);
     decision.recourse_bound.assign(recourse_cost.size(), -kInfinity);
     decision.recourse_cost = std::move(recourse_cost);
@@ -130,15 +130,15 @@ Verdict Acceptance::test(const Vector& x, std::span<const double> known, int mos
             if (stop_.requested()) return Verdict::kUndecided;
         }
     }
-    return risk_.accepts(direct_.outcomes(x, upper_)) ? Verdict::kAccepted : Verdict::kUndecided;
+    return risk_.accepts(x, direct_.outcomes(x, upper_)) ? Verdict::kAccepted : Verdict::kUndecided;
 }
 
 std::optional<Verdict> Acceptance::judge(const Vector& x, bool offering) {
     const Vector least = direct_.outcomes(x, lower_);
-    if (!risk_.accepts(least)) return Verdict::kRejected;
+    if (!risk_.accepts(x, least)) return Verdict::kRejected;
     const double least_objective = board_.objective_of(x, least);
     const Vector most = direct_.outcomes(x, upper_);
-    if (risk_.accepts(most)) {
+    if (risk_.accepts(x, most)) {
         const double objective = board_.objective_of(x, most);
         if (offering && objective < board_.value()) board_.offer(decision_at(x, most));
         if (objective == least_objective ||
@@ -160,7 +160,9 @@ std::vector<int> Acceptance::undecided(const Vector& x, int round) const {
     const Vector least = direct_.outcomes(x, lower_);
     const Vector most = direct_.outcomes(x, upper_);
     std::vector<bool> matters(most.size());
-    for (const Risk::Term& term : risk_.terms) term.measure->mark_open(least, most, matters);
+    for (const Risk::Term& term : risk_.terms) {
+        if (term.is_of_cost()) term.measure->mark_open(least, most, matters);
+    }
     std::vector<int> open;
     for (int l = 0; l < count(least); ++l) {
         if (round_[l] < round && lower_[l] < upper_[l] && (matters[l] || most[l] == kInfinity))
@@ -181,6 +183,7 @@ Vector Acceptance::recourse_goals(const Vector& x) const {
     const Vector most = direct_.outcomes(x, upper_);
     Vector goals(least.size(), kInfinity);
     for (const Risk::Term& term : risk_.terms) {
+        if (!term.is_of_cost()) continue;
         const Vector own = term.measure->goals(least, most);
         for (int l = 0; l < count(goals); ++l) goals[l] = std::min(goals[l], own[l]);
     }

@@ -17,9 +17,12 @@ Scoreboard::Scoreboard(const Prepared& prepared, const Settings& settings, Stop&
         whole = whole && (objective_.linear[j] == 0 || program_.core.integer[j] != 0);
     }
     step_ = whole ? common_divisor(objective_.linear) : 0;
-    Vector coefficients = objective_.linear;
-    coefficients.push_back(risk_.weight() * prepared.least_cost);
-    coefficients.push_back(risk_.weight() * prepared.typical_cost);
+    Vector coefficients = program_.objective_slopes();
+    coefficients.push_back(objective_.cost_weight() * prepared.least_cost);
+    coefficients.push_back(objective_.cost_weight() * prepared.typical_cost);
+    for (const RiskTerm& term : objective_.terms) {
+        if (!term.kind.has_unit) coefficients.push_back(term.weight);
+    }
     least_unit_ = least_magnitude(coefficients);
     unit_ = typical_magnitude(coefficients);
 }
@@ -37,7 +40,7 @@ double Scoreboard::objective_of(std::span<const double> x, std::span<const doubl
     for (int j = 0; j < count(objective_.linear); ++j) {
         if (x[j] != 0) sum += objective_.linear[j] * x[j];
     }
-    return sum.value() + risk_.value(outcomes);
+    return sum.value() + risk_.value(x, outcomes);
 }
 
 Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) const {
@@ -49,9 +52,7 @@ Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) con
             program_.core.integer[j] != 0 ? tolerance::kRoundOff : tolerance::kCancellation;
         decision.error += share * std::abs(objective_.linear[j] * x[j]);
     }
-    Vector sizes(outcomes.begin(), outcomes.end());
-    for (double& size : sizes) size = std::abs(size);
-    decision.error += tolerance::kDualityGap * risk_.value(sizes);
+    decision.error += tolerance::kDualityGap * risk_.size(x, outcomes);
     decision.x = std::move(x);
     return decision;
 }

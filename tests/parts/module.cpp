@@ -6,10 +6,12 @@ namespace domsip {
 void bind_bundle(pybind11::module_& module);
 void bind_cuts(pybind11::module_& module);
 void bind_linear(pybind11::module_& module);
+void bind_measures(pybind11::module_& module);
 }  // namespace domsip
 
 PYBIND11_MODULE(_parts, module) {
     domsip::bind_bundle(module);
     domsip::bind_cuts(module);
     domsip::bind_linear(module);
+    domsip::bind_measures(module);
 }

@@ -120,10 +120,14 @@ def optimum_by_enumeration(program):
     return float(objective(program, decisions[good], outcomes[good]).min(initial=math.inf))
 
 
-def optimum_by_scip(program):
+def optimum_by_scip(program, extend=None):
+    """`extend(model, columns, outcomes)` may add rows, and returns more of the objective.
+
+    It gets the columns and the outcome of each scenario of positive probability.
+    """
     # SCIP's verdicts on unbounded MIPs are unreliable, so it sees only boxed ones.
-    value, extent = _solve_equivalent(program, FAR)
-    if extent > FAR / 100 and _solve_equivalent(program, 2 * FAR)[0] < value - 1e-2:
+    value, extent = _solve_equivalent(program, FAR, extend)
+    if extent > FAR / 100 and _solve_equivalent(program, 2 * FAR, extend)[0] < value - 1e-2:
         return -math.inf
     return value
 
@@ -213,24 +217,24 @@ def _add_columns(model, lower, upper, integer, far):
     return columns
 
 
-def _dot(coefficients, columns):
+def dot(coefficients, columns):
     return pyscipopt.quicksum(float(a) * z for a, z in zip(coefficients, columns, strict=True) if a)
 
 
 def _add_rows(model, matrix, lower, upper, columns):
     for row, least, most in zip(matrix, lower, upper, strict=True):
         if least > -math.inf:
-            model.addCons(_dot(row, columns) >= least)
+            model.addCons(dot(row, columns) >= least)
         if most < math.inf:
-            model.addCons(_dot(row, columns) <= most)
+            model.addCons(dot(row, columns) <= most)
 
 
 def _add_recourse(model, program, data, x, far):
-    """Adds one scenario, and returns the cost of its recourse."""
+    """Adds one scenario, and returns its recourse and the cost of that."""
     second = slice(program.first_columns, None)
     y = _add_columns(model, data.lower[second], data.upper[second], program.integer[second], far)
     _add_rows(model, data.matrix, data.row_lower, data.row_upper, [*x, *y])
-    return _dot(data.cost[second], y)
+    return y, dot(data.cost[second], y)
 
 
 def _minimise(model, expression):
@@ -243,10 +247,10 @@ def _minimise(model, expression):
 
 def _solve_recourse(program, data, decision):
     model = _new_model()
-    return _minimise(model, _add_recourse(model, program, data, decision.tolist(), FAR))
+    return _minimise(model, _add_recourse(model, program, data, decision.tolist(), FAR)[1])
 
 
-def _solve_equivalent(program, far):
+def _solve_equivalent(program, far, extend=None):
     """The optimum with columns boxed, and the largest magnitude in its solution."""
     model = _new_model()
     first, rows = slice(program.first_columns), slice(program.first_rows)
@@ -257,11 +261,12 @@ def _solve_equivalent(program, far):
 
     kept = np.flatnonzero(program.scenarios.probability)
     weight = program.scenarios.probability[kept]
-    outcomes = []
+    columns, outcomes = [], []
     for scenario in kept:
         data = realise(program, scenario)
-        recourse = _add_recourse(model, program, data, x, far)
-        outcomes.append(_dot(data.cost[first], x) + recourse + data.offset)
+        y, recourse = _add_recourse(model, program, data, x, far)
+        columns.append([*x, *y])
+        outcomes.append(dot(data.cost[first], x) + recourse + data.offset)
 
     for target in program.targets:
         worst = target.values[target.probability > 0].max()
@@ -277,10 +282,12 @@ def _solve_equivalent(program, far):
             for outcome, column in zip(outcomes, excess, strict=True):
                 model.addCons(outcome - reach * column <= point)
             risk = above > 0 if target.order == 1 else above
-            model.addCons(_dot(weight, excess) <= risk @ target.probability)
+            model.addCons(dot(weight, excess) <= risk @ target.probability)
 
-    expectation = _dot(program.expectation_weight * weight, outcomes)
-    value = _minimise(model, _dot(program.objective, x) + expectation + program.objective_offset)
+    risk = dot(program.expectation_weight * weight, outcomes)
+    if extend:
+        risk += extend(model, columns, outcomes)
+    value = _minimise(model, dot(program.objective, x) + risk + program.objective_offset)
     if value == math.inf:
         return value, 0.0
     return value, max(abs(model.getVal(column)) for column in model.getVars())

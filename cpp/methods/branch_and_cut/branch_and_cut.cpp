@@ -69,8 +69,9 @@ void BranchAndCut::process(Node<NodeState> node, std::int64_t turn_ends) {
 // The point is whole, and no cut excludes it. Either it is the node's best, or the node is split.
 void BranchAndCut::settle_whole_point() {
     const MasterPoint& point = node_.point;
-    const bool hopeless = point.support != nullptr && !search_.risk.accepts(search_.direct.outcomes(
-                                                          point.x, point.support->reply.upper));
+    const bool hopeless = point.support != nullptr &&
+                          !search_.risk.accepts(point.x, search_.direct.outcomes(
+                                                             point.x, point.support->reply.upper));
     const Verdict verdict = hopeless ? Verdict::kRejected : node_.offer_point();
     if (verdict == Verdict::kRejected) run_heuristics(Occasion::kWholePoint);
 

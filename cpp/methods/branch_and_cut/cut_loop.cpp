@@ -85,8 +85,7 @@ std::optional<CutLoop::End> CutLoop::bound_master() {
                      .x = {master.point().begin(), master.point().begin() + first}};
             if (node_.separate(node_.relaxation.pass(point.x, true))) continue;
             // Without a cap, only the scenarios' levels stand between the master and infinity.
-            if (!search_.program.is_capped() && node_.levels.choose(node_.separator.outcomes()))
-                return End::kNeedsBranching;
+            if (!search_.risk.is_capped() && node_.open_level()) return End::kNeedsBranching;
         }
         radius_ *= 10;
     }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 #include <memory>
+#include <string>
 #include <utility>
 
 #include "methods/dual/bounds.hpp"
@@ -13,6 +14,7 @@
 #include "methods/dual/heuristics.hpp"
 #include "methods/extensive/extensive_form.hpp"
 
+#include "runtime/failure.hpp"
 #include "search/tree.hpp"
 
 namespace domsip {
@@ -312,6 +314,10 @@ class DualDecomposition {
 
 void solve_dual(Search& search, Heuristics& heuristics) {
     const auto call = search.statistics.call(PartKind::kMethod, "dual");
+    if (const auto terms = search.program.terms(); !terms.empty()) {
+        throw Unsupported(std::string("the dual method cannot hold the measure ") +
+                          terms.front()->kind.name + ": use the method auto");
+    }
     require_caps(search.program);
     DualDecomposition(search, heuristics).run();
 }

@@ -9,7 +9,7 @@ namespace domsip {
 /// multipliers give a bound, so the bundle method may stop at any time. See their "User's guide to
 /// ddsip.vSD" (2008).
 ///
-/// It holds dominance and the expectation of the cost, and no other measure. Throws `Unsupported`
+/// It holds dominance and the expectation of the cost. Throws `Unsupported` for any other term, and
 /// if the objective is unbounded over a single scenario.
 void solve_dual(Search& search, Heuristics& heuristics);
 

@@ -237,7 +237,7 @@ class Extensive {
             for (const auto& [j, value] : incumbent->recourse[l]) z[base_of(l) + j] = value;
             z[base_of(l + 1) - 1] = outcomes[l];
         }
-        for (const Risk::Term& term : search_.risk.terms) term.measure->complete(outcomes, z);
+        ExtensiveForm::complete(search_.risk, outcomes, z);
         return z;
     }
 

@@ -4,6 +4,7 @@
 #include <limits>
 #include <string>
 
+#include "program/reach.hpp"
 #include "runtime/failure.hpp"
 #include "runtime/memory.hpp"
 #include "scenario/blocks.hpp"
@@ -39,6 +40,33 @@ void add_scenario(const Program& program, const Decomposition& whole, const Dire
     model.close_row(-direct.constant(scenario), -direct.constant(scenario));
 }
 
+// Measures put bounds on their outcomes' columns, so allowances get copies in the quantity's units.
+SparseVector add_outcomes(const RiskTerm& term, const Vector& probability, LinearModel& model) {
+    SparseVector outcomes = nonzeros(probability);
+    for (Entry& outcome : outcomes) {
+        const Entry allowance = term.allowances[outcome.index];
+        outcome.index = model.add_column(0, -kInfinity, kInfinity);
+        model.add_row(SparseVector{allowance, {outcome.index, -1}}, 0, 0);
+    }
+    return outcomes;
+}
+
+double outcome_bound(const Program& program, const RiskTerm& term, double direction) {
+    const Hull hull(program);
+    const Reach reach(program, hull, true);
+    const Vector& ends = direction > 0 ? reach.box().upper : reach.box().lower;
+    double furthest = -kInfinity;
+    if (term.is_of_cost())
+        furthest = direction > 0 ? reach.outcome_ceiling() : -reach.outcome_floor();
+    for (const auto& [j, unit] : term.allowances)
+        furthest = std::max(furthest, direction * unit * ends[j]);
+    if (std::isfinite(furthest)) return direction * furthest;
+    throw Unsupported(std::string("the deterministic equivalent needs a ") +
+                      (direction > 0 ? "greatest" : "least") + " outcome for the measure " +
+                      term.kind.name +
+                      ", and the variables' bounds show none: bound them, or use the method auto");
+}
+
 }  // namespace
 
 void require_caps(const Program& program) {
@@ -54,7 +82,8 @@ double ExtensiveForm::size_of(const Program& program, const Risk& risk) {
     const LinearModel& core = program.core;
     double each = count(core.matrix.entries) - core.matrix.start[program.first_rows] + core.rows() -
                   program.first_rows + core.columns() + program.second_columns() + 3;
-    for (const Risk::Term& term : risk.terms) each += 5.0 * term.measure->columns_per_scenario();
+    for (const Risk::Term& term : risk.terms)
+        each += 5.0 * (term.measure->columns_per_scenario() + (term.is_of_cost() ? 0 : 1));
     each += count(program.scenarios.changes);
     return core.matrix.start[program.first_rows] + (each * program.scenarios.size());
 }
@@ -82,16 +111,35 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
 
     const Decomposition whole(program, false);
     const DirectCost direct(program);
-    Equivalent equivalent{model, {}, tolerant ? tolerance::kAllowance : 0, stop};
+    SparseVector cost;
     for (const auto& [l, probability] : nonzeros(program.scenarios.probability)) {
         if (stop.requested()) return;
         add_scenario(program, whole, direct, l, model);
-        equivalent.outcomes.push_back({model.columns() - 1, probability});
+        cost.push_back({model.columns() - 1, probability});
     }
     scenario_rows = model.rows();
+    const double leniency = tolerant ? tolerance::kAllowance : 0;
+    std::vector<Vector> sums(risk.requirements());
     for (const Risk::Term& term : risk.terms) {
-        for (const auto& [j, value] : term.measure->write(equivalent))
-            model.cost[j] += term.weight * value;
+        Equivalent equivalent{
+            model,
+            term.is_of_cost() ? cost : add_outcomes(term, program.scenarios.probability, model),
+            leniency, stop,
+            [&](double direction) { return outcome_bound(program, term, direction); }};
+        const SparseVector values = term.measure->write(equivalent);
+        Vector& sum = term.sum == Risk::kObjective ? model.cost : sums[term.sum];
+        sum.resize(model.columns());
+        for (const auto& [j, value] : values) sum[j] += term.weight * value;
+    }
+    for (int sum = 0; sum < count(sums); ++sum)
+        model.add_row(nonzeros(sums[sum]), -kInfinity, risk.limit(sum, leniency));
+}
+
+void ExtensiveForm::complete(const Risk& risk, Outcomes cost, Vector& z) {
+    for (const Risk::Term& term : risk.terms) {
+        const Vector outcomes = term.outcomes(z, cost);
+        if (!term.is_of_cost()) z.insert(z.end(), outcomes.begin(), outcomes.end());
+        term.measure->complete(outcomes, z);
     }
 }
 

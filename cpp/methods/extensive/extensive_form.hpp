@@ -7,11 +7,15 @@ namespace domsip {
 /// The deterministic equivalent: one outcome column a scenario, on which the measures act.
 ///
 /// Columns: the first stage; for each scenario of positive probability, its recourse and then its
-/// outcome; last the measures' columns. Rows follow the same order.
+/// outcome; last each term's own, which begin with its outcomes unless they are the cost's. Rows
+/// follow the same order, and end with the requirements' limits.
 struct ExtensiveForm {
     /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`
     /// and `Unsupported`. After a stop, the model is incomplete.
     ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop);
+
+    /// Appends the terms' columns to a point that has the first stage and the scenarios.
+    static void complete(const Risk& risk, Outcomes cost, Vector& z);
 
     /// The number of entries, rows and columns together, without building anything.
     static double size_of(const Program& program, const Risk& risk);

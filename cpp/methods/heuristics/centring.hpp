@@ -17,7 +17,8 @@ class Centring : public Heuristic {
         Search& search = hint.search;
         Scoreboard& board = search.board;
         const Decision& best = *board.incumbent();
-        if (search.risk.accepts(search.direct.outcomes(best.x, best.recourse_cost), 0.1)) return;
+        if (search.risk.accepts(best.x, search.direct.outcomes(best.x, best.recourse_cost), 0.1))
+            return;
         const auto found = solve_restriction(hint, best.x, best.recourse, 0);
         if (!found || found->shortfall > 0) return;
         std::optional<Decision> centred = search.acceptance.examine(found->x);

@@ -28,7 +28,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     Levels levels(search.risk, program.scenarios.probability);
     Separator separator(search, levels, leniency);
     Minorants minorants{x, search.pool.relax(x, fixed), false};
-    levels.assign_by_rank(search.direct.outcomes(x, minorants.reply.lower));
+    levels.assign_by_rank(x, search.direct.outcomes(x, minorants.reply.lower));
     Vector point = x;
     point.resize(master.columns(), -1e9);
     point[master.elastic_column()] = 0;

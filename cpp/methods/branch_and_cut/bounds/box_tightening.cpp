@@ -108,8 +108,9 @@ bool BoxTightening::is_hopeless(const Box& slice) {
         if (outcomes[l] < kInfinity) outcomes[l] += least_direct_[l] - tolerance::kOutcomeNoise;
     }
     const Risk& risk = search_.risk;
-    const double least = search_.board.objective().offset + least_linear_ + risk.value(outcomes);
-    return !risk.accepts(outcomes) ||
+    const double least =
+        search_.board.objective().offset + least_linear_ + risk.value(slice.lower, outcomes);
+    return !risk.accepts(slice.lower, outcomes) ||
            (risk.in_objective() && least > search_.board.improving_limit());
 }
 

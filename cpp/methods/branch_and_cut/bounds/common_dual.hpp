@@ -9,17 +9,14 @@ namespace domsip {
 class CommonDual : public BoundSource {
   public:
     [[nodiscard]] bool applies(const FocusNode& node) const override {
-        const auto has_levels = [](const Risk::Term& term) {
-            return term.measure->levelled() != nullptr;
-        };
         return std::ranges::any_of(node.search.risk.terms, has_levels) &&
                node.relaxation.can_estimate() && !node.point.stuck && node.wants_lps();
     }
 
     bool separate(FocusNode& node) override {
         for (const Risk::Term& term : node.search.risk.terms) {
+            if (!has_levels(term)) continue;
             const Benchmark* benchmark = term.measure->levelled();
-            if (benchmark == nullptr) continue;
             const QuantileGap gap =
                 largest_quantile_gap(*benchmark, benchmark->tolerated(), node.separator.outcomes(),
                                      node.search.program.scenarios.probability);
@@ -31,6 +28,11 @@ class CommonDual : public BoundSource {
             if (!node.point.cuts.empty()) return true;
         }
         return false;
+    }
+
+  private:
+    static bool has_levels(const Risk::Term& term) {
+        return term.is_of_cost() && term.measure->levelled() != nullptr;
     }
 };
 

@@ -15,8 +15,7 @@ class ScenarioLps : public BoundSource {
         if (node.point.is_fractional()) return affordable && !node.relaxation.can_estimate();
         // Branching on a level can take the place of a pass.
         return affordable || node.point.known.empty() ||
-               !node.search.prepared.has_continuous_decision() ||
-               !node.levels.choose(node.separator.outcomes());
+               !node.search.prepared.has_continuous_decision() || !node.open_level();
     }
 
     bool separate(FocusNode& node) override {
@@ -41,7 +40,7 @@ class ScenarioLps : public BoundSource {
         if (pass(false)) return true;
         node.offer_point();
         return !node.is_pruned() && !node.relaxation.has_passed(node.point.x, true) &&
-               node.search.risk.accepts(node.separator.outcomes()) && pass(true);
+               node.search.risk.accepts(node.point.x, node.separator.outcomes()) && pass(true);
     }
 
   private:

@@ -4,8 +4,9 @@
 
 namespace domsip {
 
-/// Splits on one scenario and one point of order 1: its outcome is at most that point, or it counts
-/// as above. Every decision is one or the other, and with all levels chosen order 1 is convex.
+/// Splits on one scenario and one point of a measure such as order 1: its outcome is at most that
+/// point, or it counts as above. Every decision is one or the other, and with all levels chosen the
+/// measure is convex.
 class LevelBranching : public BranchingRule {
   public:
     [[nodiscard]] bool applies(const FocusNode& node) const override {
@@ -14,7 +15,7 @@ class LevelBranching : public BranchingRule {
 
     Children branch(FocusNode& node) override {
         Children children;
-        std::optional<LevelChoice> choice = node.levels.choose(node.separator.outcomes());
+        std::optional<LevelChoice> choice = node.open_level();
         if (!choice) return children;
         choice->previous = node.state.levels;
         for (const bool above : {false, true}) {

@@ -23,8 +23,10 @@ class SpatialBranching : public BranchingRule {
         const Vector estimated = search.direct.outcomes(support.x, support.reply.lower);
         const Vector real = search.direct.outcomes(support.x, support.reply.upper);
         double matters_from = kInfinity;
-        for (const Risk::Term& term : search.risk.terms)
-            matters_from = std::min(matters_from, term.measure->matters_from(real));
+        for (const Risk::Term& term : search.risk.terms) {
+            if (term.is_of_cost())
+                matters_from = std::min(matters_from, term.measure->matters_from(real));
+        }
         constexpr double kLarge = 1e4;  // outcomes are near a thousand
         Vector hidden(estimated.size());
         for (int l = 0; l < count(hidden); ++l) {

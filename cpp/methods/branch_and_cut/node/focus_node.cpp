@@ -79,7 +79,8 @@ Verdict FocusNode::offer_point() {
     if (point.verdict) return *point.verdict;
     const auto call = search.statistics.call(PartKind::kHeuristic, "master_point");
     if (!structure.integer && search.risk.constrains() &&
-        search.prepared.has_continuous_decision() && search.risk.accepts(separator.outcomes())) {
+        search.prepared.has_continuous_decision() &&
+        search.risk.accepts(point.x, separator.outcomes())) {
         if (const auto strict = master.solve_stricter(point.z)) search.acceptance.offer(*strict);
         if (is_pruned()) return Verdict::kNoBetter;
     }

@@ -73,6 +73,10 @@ class FocusNode : public Node<NodeState> {
     [[nodiscard]] bool links_are_fixed(bool only_of_integers = false) const;
     /// The fractional part of an integer column, or 0 if it counts as whole.
     [[nodiscard]] double fraction_of(const Vector& z, int column, double leeway) const;
+    /// If the last minorants fail a measure that is not convex: a level to branch on.
+    [[nodiscard]] std::optional<LevelChoice> open_level() const {
+        return levels.choose(point.z, separator.outcomes());
+    }
     /// Whether another visit would test the same point harder.
     [[nodiscard]] bool can_try_harder() const;
 

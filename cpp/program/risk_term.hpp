@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "program/dominance.hpp"
+
+namespace domsip {
+
+class Measure;
+struct RiskTerm;
+
+/// All that preparation knows of a measure. `risk/registry.cpp` lists them.
+struct MeasureKind {
+    const char* name;
+    bool has_unit;  // its value is in the quantity's units, which a probability is not
+    std::unique_ptr<const Measure> (*make)(const RiskTerm& term, const Vector& probability);
+};
+
+/// One measure of one random quantity.
+///
+/// The cheapest recourse need not be the best for a quantity e other than the cost. So each
+/// scenario has a row e_l <= a_l with a first-stage column a_l, its *allowance*, and the measure
+/// acts on the allowances. That loses nothing, because measures are monotone.
+struct RiskTerm {
+    MeasureKind kind;
+    /// For each scenario, its column and what a value of 1 there is worth, which is positive.
+    /// Scenarios may share a column. It is empty if the quantity is the cost.
+    SparseVector allowances{};
+    double weight = 0;  // of its value in a sum; 0 if it has no value
+
+    // The measure's parameters. The last two are in the quantity's units, and scaled with it.
+    double level = 0;
+    double threshold = 0;
+    std::optional<Benchmark> benchmark{};
+
+    [[nodiscard]] bool is_of_cost() const { return allowances.empty(); }
+};
+
+/// Each term accepts its outcomes, and their weighted values add up to at most `upper`. A
+/// first-stage term enters such a sum as a quantity whose scenarios all share one column.
+struct Requirement {
+    std::vector<RiskTerm> terms;
+    double upper = kInfinity;
+};
+
+}  // namespace domsip

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "risk/measure.hpp"
+
+namespace domsip {
+
+/// The mean of the largest 1 - level of the outcomes. It is the most that any tail of this mass has
+/// for its mean, so the tail at one point gives a cut for all.
+class Cvar : public Measure {
+  public:
+    Cvar(const RiskTerm& term, const Vector& probability)
+        : probability_(probability), mass_(1 - term.level) {}
+
+    [[nodiscard]] double value(Outcomes outcomes) const override {
+        return dot(tail(outcomes), outcomes);
+    }
+
+    [[nodiscard]] std::span<const double> estimates() const override { return weights_; }
+
+    [[nodiscard]] std::vector<Inequality> cut(const Separation& at) const override {
+        const double mean = value(at.outcomes);
+        if (!is_underrated(mean, at.estimates[0])) return {};
+        Vector slope(at.x.size());
+        for (const auto& [l, share] : tail(at.outcomes)) at.add_slope(l, share, slope);
+        return {{slope, mean - at.estimates[0], 0}};
+    }
+
+    SparseVector write(Equivalent& equivalent) const override {
+        LinearModel& model = equivalent.model;
+        const int edge = model.add_column(0, -kInfinity, kInfinity);
+        SparseVector terms{{edge, 1}};
+        for (const auto& [outcome, probability] : equivalent.outcomes) {
+            const int excess = model.add_column(0, 0, kInfinity);
+            model.add_row(SparseVector{{outcome, 1}, {edge, -1}, {excess, -1}}, -kInfinity, 0);
+            terms.push_back({excess, probability / mass_});
+        }
+        return terms;
+    }
+
+    void complete(Outcomes outcomes, Vector& solution) const override {
+        const double edge = outcomes[tail(outcomes).back().index];
+        solution.push_back(edge);
+        for (const double outcome : outcomes) solution.push_back(std::max(0.0, outcome - edge));
+    }
+
+    [[nodiscard]] int columns_per_scenario() const override { return 1; }
+
+  private:
+    // Each scenario of the tail, worst first, with its share of it.
+    [[nodiscard]] SparseVector tail(Outcomes outcomes) const {
+        SparseVector shares;
+        double left = 1;
+        for (const int l : descending(outcomes)) {
+            if (left <= tolerance::kCancellation) break;
+            shares.push_back({l, std::min(left, probability_[l] / mass_)});
+            left -= shares.back().value;
+        }
+        return shares;
+    }
+
+    const Vector& probability_;
+    double mass_;
+    Vector weights_{1};
+};
+
+}  // namespace domsip
