@@ -13,8 +13,8 @@ namespace domsip {
 struct Cut {
     SparseVector entries;
     double limit = 0;
-    double allowance = 0;  // the part of the limit that the dominance tolerance gave
-    bool local = false;    // valid only in the node that found it, and below
+    double granted = 0;  // the part of the limit that the dominance tolerance gave
+    bool local = false;  // valid only in the node that found it, and below
     mutable std::int64_t last_used = 0;
 };
 

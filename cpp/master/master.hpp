@@ -10,7 +10,7 @@
 namespace domsip {
 
 /// The LP over the first stage alone, in which cuts stand for the scenarios. No cut excludes a
-/// decision of the node that is acceptable within `tolerance::kAllowance`, so its optimum is a
+/// decision of the node that is acceptable within `tolerance::kGranted`, so its optimum is a
 /// bound.
 ///
 /// Only cuts that bind are rows. The others wait in a pool, which is searched after every solve.
@@ -59,7 +59,7 @@ class Master {
 
   private:
     [[nodiscard]] double limit_of(const Cut& cut) const {
-        return cut.limit - (strict_ ? cut.allowance : 0);
+        return cut.limit - (strict_ ? cut.granted : 0);
     }
     void set_strict(bool strict);
     void append(const CutPointer& cut);

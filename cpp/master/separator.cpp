@@ -52,7 +52,7 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
 Cut Separator::limit_on_estimates(int sum) const {
     const Risk& risk = search_.risk;
     Cut cut{{{search_.program.first_columns, -1}}, risk.limit(sum, leniency_)};
-    cut.allowance = cut.limit - risk.limit(sum, 0);
+    cut.granted = cut.limit - risk.limit(sum, 0);
     for (const Risk::Term& term : risk.terms) {
         const auto weights = term.measure->estimates();
         for (int k = 0; k < count(weights) && term.sum == sum; ++k)
@@ -84,7 +84,7 @@ CutPointer Separator::to_cut(const Inequality& inequality, int column, const Vec
     auto cut = std::make_shared<Cut>();
     cut->local = local || inequality.local;
     cut->limit = -inequality.violation;
-    cut->allowance = leniency_ * inequality.leeway;
+    cut->granted = leniency_ * inequality.leeway;
     double steepest = 0;
     for (const double a : slope) steepest = std::max(steepest, std::abs(a));
     // What cancellation left of a zero would only spoil the master's pivots.

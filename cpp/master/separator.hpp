@@ -21,7 +21,7 @@ struct Minorants {
 class Separator {
   public:
     /// `leniency` is the share of the dominance tolerance that the cuts grant.
-    Separator(Search& search, const Levels& levels, double leniency = tolerance::kAllowance)
+    Separator(Search& search, const Levels& levels, double leniency = tolerance::kGranted)
         : search_(search), levels_(levels), leniency_(leniency) {}
 
     /// `point` is the master's, and has the same links as the minorants' `x`.

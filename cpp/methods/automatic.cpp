@@ -7,6 +7,7 @@
 #include "methods/branch_and_cut/branch_and_cut.hpp"
 #include "methods/extensive/extensive.hpp"
 #include "methods/extensive/extensive_form.hpp"
+#include "runtime/failure.hpp"
 
 namespace domsip {
 namespace {
@@ -42,7 +43,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
     const double size =
         whole_size * std::min(1.0, search.program.scenarios.size() / kEnoughScenarios);
     const bool fits = !search.may_be_unbounded && ExtensiveForm::fits_in_memory(whole_size) &&
-                      search.risk.is_capped();
+                      search.program.is_capped();
     BranchAndCut tree(search, heuristics);
     const std::int64_t alone = search.settings.diagnostics.eager_rival ? 0 : head_start(size);
     bool tree_goes_on =
@@ -54,13 +55,18 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
 
     if (fits && !finished()) {
         std::int64_t due = search.work();
-        solve_extensive(search, heuristics, [&](std::int64_t work, double bound) {
+        const Rival turn = [&](std::int64_t work, double bound) {
             const double share =
                 tree_share(size, board.value() - tree.bound(), board.value() - bound);
             due += static_cast<std::int64_t>(share * static_cast<double>(work));
             tree_goes_on = tree_goes_on && tree.run_until(due);
             return !finished();
-        });
+        };
+        try {
+            solve_extensive(search, heuristics, turn);
+        } catch (const Unsupported&) {
+            search.set_phase(Phase::kSearch);  // a measure has no big-M, and the tree needs none
+        }
         if (tree_goes_on && !finished() && !board.gap_is_round_off()) tree.run_until(kNoLimit);
     }
     const bool tree_answered = board.lift(tree.bound()) >= board.bound();

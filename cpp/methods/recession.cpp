@@ -85,8 +85,8 @@ bool keeps_requirements(const Risk& risk, const Risk& along, const Vector& x, co
             rises = rises || (term.is_of_cost() && cost_rises);
             for (const Entry& allowance : term.allowances) rises = rises || x[allowance.index] > 0;
         }
-        if (rises &&
-            (!convex || along.value(x, rates, sum) > tolerance::kRay * along.size(x, sizes, sum)))
+        if (rises && (!convex || along.value(x, rates, sum) >
+                                     tolerance::kRay * along.size(x, rates, sizes, sum)))
             return false;
     }
     return true;
@@ -131,7 +131,7 @@ Recession check_direction(const Risk& risk, const Search& directions, const Deci
     if (!keeps_requirements(risk, along, x, rates, sizes, !ray.rising.empty())) return unsettled;
     if (program.benchmarks.empty()) ray.rising.clear();
     // The objective must fall by more than round-off in its own terms.
-    double rate = along.value(x, rates) + (tolerance::kDescent * along.size(x, sizes));
+    double rate = along.value(x, rates) + (tolerance::kDescent * along.size(x, rates, sizes));
     for (const auto& [j, cost] : nonzeros(program.objective.linear))
         rate += (cost * x[j]) + (tolerance::kDescent * std::abs(cost * x[j]));
     const bool falls = found.objective == -kInfinity || rate < 0;

@@ -75,7 +75,7 @@ void Benchmark::set_limits() {
     nearest_ = kInfinity;
     for (const double point : points_) nearest_ = std::min(nearest_, std::abs(point));
     tolerated_ = limits(1);
-    granted_ = limits(tolerance::kAllowance);
+    granted_ = limits(tolerance::kGranted);
 }
 
 Limits Benchmark::limits(double share) const {

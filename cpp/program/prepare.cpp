@@ -122,10 +122,10 @@ void scale_term(RiskTerm& term, double factor) {
     if (term.benchmark) term.benchmark->scale(factor, kOutcomeSize);
 }
 
-void scale_allowances(RiskTerm& term) {
+void scale_allowances(RiskTerm& term, double benchmark) {
     Vector units;
     for (const Entry& allowance : term.allowances) units.push_back(allowance.value);
-    scale_term(term, factor_for(likely_size(typical_magnitude(units), 0)));
+    scale_term(term, factor_for(likely_size(typical_magnitude(units), benchmark)));
 }
 
 }  // namespace
@@ -215,7 +215,7 @@ Prepared prepare(Program program, Purpose purpose) {
     if (purpose == Purpose::kDirections) return prepared;
     prepared.scale_outcomes(likely_size(prepared.typical_cost, prepared.program.benchmark_size()));
     for (RiskTerm* term : prepared.program.terms()) {
-        if (!term->is_of_cost()) scale_allowances(*term);
+        if (!term->is_of_cost()) scale_allowances(*term, prepared.program.benchmark_size(term));
     }
     return prepared;
 }

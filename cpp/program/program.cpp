@@ -50,13 +50,24 @@ Vector Program::objective_slopes() const {
 std::vector<RiskTerm*> Program::terms() { return terms_of(*this); }
 std::vector<const RiskTerm*> Program::terms() const { return terms_of(*this); }
 
-double Program::benchmark_size() const {
+double Program::benchmark_size(const RiskTerm* of_term) const {
     Vector points;
+    const auto add = [&](const Vector& some) {
+        points.insert(points.end(), some.begin(), some.end());
+    };
+    const auto add_term = [&](const RiskTerm& term, double upper) {
+        if (of_term != nullptr ? &term != of_term : !term.is_of_cost()) return;
+        add({term.threshold, term.kind.has_unit && term.weight > 0 ? upper / term.weight : 0});
+        if (term.benchmark) add(term.benchmark->points());
+    };
     for (const Benchmark& benchmark : benchmarks) {
-        for (const double point : benchmark.points()) {
-            if (point != 0 && std::isfinite(point)) points.push_back(point);
-        }
+        if (of_term == nullptr) add(benchmark.points());
     }
+    for (const RiskTerm& term : objective.terms) add_term(term, 0);
+    for (const Requirement& requirement : requirements) {
+        for (const RiskTerm& term : requirement.terms) add_term(term, requirement.upper);
+    }
+    std::erase_if(points, [](double point) { return point == 0 || !std::isfinite(point); });
     return points.empty() ? 0 : typical_magnitude(points);
 }
 

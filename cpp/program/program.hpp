@@ -52,7 +52,7 @@ struct Objective {
     double expectation = 0;
     std::vector<RiskTerm> terms{};
 
-    /// What it gains if the cost rises by 1 in every scenario.
+    /// The most that it gains if the cost rises by 1 in every scenario.
     [[nodiscard]] double cost_weight() const;
 };
 
@@ -81,8 +81,9 @@ struct Program {
     /// The terms of the objective and of the requirements.
     std::vector<RiskTerm*> terms();
     [[nodiscard]] std::vector<const RiskTerm*> terms() const;
-    /// The typical magnitude of the finite benchmark points, or 0 if none has any.
-    [[nodiscard]] double benchmark_size() const;
+    /// The typical magnitude of the benchmark points, thresholds and limits of the cost, or of one
+    /// of this program's terms. It is 0 if all are zero or infinite.
+    [[nodiscard]] double benchmark_size(const RiskTerm* of_term = nullptr) const;
     /// Whether every benchmark has a finite worst point, which a big-M needs.
     [[nodiscard]] bool is_capped() const;
 };

@@ -22,13 +22,16 @@ struct MeasureKind {
 ///
 /// The cheapest recourse need not be the best for a quantity e other than the cost. So each
 /// scenario has a row e_l <= a_l with a first-stage column a_l, its *allowance*, and the measure
-/// acts on the allowances. That loses nothing, because measures are monotone.
+/// acts on the allowances. That loses nothing, because measures are monotone. A scenario of
+/// probability zero should have no such row, since nothing would choose its allowance.
 struct RiskTerm {
     MeasureKind kind;
     /// For each scenario, its column and what a value of 1 there is worth, which is positive.
     /// Scenarios may share a column. It is empty if the quantity is the cost.
     SparseVector allowances{};
-    double weight = 0;  // of its value in a sum; 0 if it has no value
+    /// Positive if the measure has a value, and 0 if it constrains. The objective has only the
+    /// first.
+    double weight = 0;
 
     // The measure's parameters. The last two are in the quantity's units, and scaled with it.
     double level = 0;

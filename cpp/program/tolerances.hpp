@@ -43,7 +43,7 @@ inline constexpr double kDustSize = 1e-9;
 /// The share of its own size by which each benchmark point is raised for the acceptance test.
 inline constexpr double kDominance = 1e-7;
 /// The part of that which relaxations grant, so that their limit points pass the test.
-inline constexpr double kAllowance = 63.0 / 64;
+inline constexpr double kGranted = 63.0 / 64;
 /// A point below this share of the outcomes' size is zero, and takes its tolerance from them.
 inline constexpr double kZeroPoint = 1e-15;
 /// Between probabilities at order 1, since files hold 0.333333.

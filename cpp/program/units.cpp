@@ -42,7 +42,7 @@ double small_end(const Spread& spread, const Scenarios& scenarios) {
 // What the columns' costs are held against: the benchmark, or the constant if that is zero.
 double size_to_make_up(const Program& program, const Hull& hull) {
     const double benchmark = program.benchmark_size();
-    if (benchmark > 0 || program.benchmarks.empty()) return benchmark;
+    if (benchmark > 0 || (program.benchmarks.empty() && program.terms().empty())) return benchmark;
     const double constant = small_end(hull.cost_offset, program.scenarios);
     return constant > tolerance::kDustSize ? constant : 0;
 }
@@ -67,12 +67,12 @@ class SizeGraph {
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
     }
 
-    /// A column may cost about this much, if its rows and bounds say nothing nearer to its unit.
-    void suggest_outcome(double outcome) {
-        for (int j = 0; j < count(hull_.columns) && outcome > 0; ++j) {
-            const double cost = hull_.columns[j].cost.magnitude();
-            if (cost > 0) offer(rows_ + j, std::log2(outcome / cost));
-        }
+    /// A column may cost about as much as the benchmark, and an allowance be about as large as what
+    /// its measure holds it against, if their rows and bounds say nothing nearer to their units.
+    void suggest_outcomes() {
+        suggest(costs(), size_to_make_up(program_, hull_));
+        for (const RiskTerm* term : program_.terms())
+            suggest(term->allowances, program_.benchmark_size(term));
     }
 
     void find_sizes() {
@@ -80,7 +80,11 @@ class SizeGraph {
             if (!may_mean_no_limit(v)) offer(v, nodes_[v].own(), nodes_[v].converts);
         }
         spread();
-        suggest_like_costs();
+        for (const Requirement& requirement : program_.requirements) {
+            suggest_alike(coefficients_of(requirement));
+            spread();
+        }
+        suggest_alike(costs());
         for (int v = 0; v < count(nodes_); ++v) offer(v, nodes_[v].own());
         spread();
         for (int v = count(nodes_) - 1; v >= 0; --v) {
@@ -240,14 +244,37 @@ class SizeGraph {
         return v < rows_ ? allows_zero(hull_.rows[v]) : allows_zero(hull_.columns[v - rows_]);
     }
 
-    // A column that has no size yet may well cost as much as those that have.
-    void suggest_like_costs() {
+    [[nodiscard]] SparseVector costs() const {
+        Vector magnitudes;
+        for (const Hull::Column& column : hull_.columns)
+            magnitudes.push_back(column.cost.magnitude());
+        return nonzeros(magnitudes);
+    }
+
+    [[nodiscard]] SparseVector coefficients_of(const Requirement& requirement) const {
+        SparseVector sum;
+        for (const RiskTerm& term : requirement.terms) {
+            if (!term.kind.has_unit || term.weight == 0) continue;
+            for (const auto& [j, value] : term.is_of_cost() ? costs() : term.allowances)
+                sum.push_back({j, term.weight * value});
+        }
+        return sum;
+    }
+
+    void suggest(const SparseVector& sum, double size) {
+        for (const auto& [j, value] : sum) {
+            if (size > 0) offer(rows_ + j, std::log2(size / value));
+        }
+    }
+
+    // A column that has no size yet may well add as much to a sum as those that have.
+    void suggest_alike(const SparseVector& sum) {
         Vector known;
-        for (int j = 0; j < count(hull_.columns); ++j) {
-            const double term = hull_.columns[j].cost.magnitude() * std::exp2(column_size(j));
+        for (const auto& [j, value] : sum) {
+            const double term = value * std::exp2(column_size(j));
             if (term > 0) known.push_back(term);
         }
-        if (!known.empty()) suggest_outcome(typical_magnitude(known));
+        if (!known.empty()) suggest(sum, typical_magnitude(known));
     }
 
     void offer(int node, double size, bool sure = false) {
@@ -322,7 +349,7 @@ class SizeGraph {
 
 Units find_units(const Program& program, const Hull& hull, bool keep_first_stage) {
     SizeGraph graph(program, hull);
-    graph.suggest_outcome(size_to_make_up(program, hull));
+    graph.suggest_outcomes();
     graph.find_sizes();
     Units units{graph.row_resolutions(), Vector(hull.columns.size())};
     for (int j = keep_first_stage ? program.first_columns : 0; j < count(hull.columns); ++j)

@@ -71,11 +71,13 @@ struct Equivalent {
     std::function<double(double direction)> bound;
 };
 
-/// Something that acts on a random quantity: it constrains the outcomes, or gives them a value.
+/// Something that acts on a random quantity: it either constrains the outcomes or gives them a
+/// value.
 ///
 /// It must be monotone: lowering an outcome never breaks the constraint and never raises the value.
 /// That is why what it says of minorants holds for the quantity itself. It must be convex unless it
-/// has levels. It is made from a `RiskTerm` and the scenarios' probabilities, and keeps no state.
+/// has levels. Its verdict must not change when the outcomes, the threshold and the benchmark all
+/// double. It is made from a `RiskTerm` and the scenarios' probabilities, and keeps no state.
 class Measure {
   public:
     /// Whether the value doubles when the outcomes and the threshold do, and rises by at most 1

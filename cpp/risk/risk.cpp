@@ -13,12 +13,6 @@ bool all_have_recourse(Outcomes cost) {
     return std::ranges::all_of(cost, [](double outcome) { return outcome < kInfinity; });
 }
 
-Vector magnitudes(std::span<const double> values) {
-    Vector sizes(values.begin(), values.end());
-    for (double& size : sizes) size = std::abs(size);
-    return sizes;
-}
-
 bool is_in_objective(const Risk::Term& term) {
     return term.sum == Risk::kObjective && term.weight > 0;
 }
@@ -48,14 +42,15 @@ Risk::Risk(const Program& program, const Objective& objective) {
         add({.kind = measure_named("expectation"), .weight = objective.expectation}, kObjective);
     for (const RiskTerm& term : objective.terms) add(term, kObjective);
     for (const Requirement& requirement : program.requirements) {
-        double total = 0;
-        for (const RiskTerm& term : requirement.terms) total += term.weight;
-        if (total == 0) total = 1;
+        Vector weights;
+        for (const RiskTerm& term : requirement.terms) weights.push_back(term.weight);
+        std::erase(weights, 0);
+        const double unit = weights.empty() ? 1 : std::ranges::min(weights);
         for (const RiskTerm& term : requirement.terms) {
             add(term, requirements());
-            terms.back().weight /= total;
+            terms.back().weight /= unit;
         }
-        uppers_.push_back(requirement.upper / total);
+        uppers_.push_back(requirement.upper / unit);
     }
 }
 
@@ -84,8 +79,18 @@ double Risk::value(std::span<const double> x, Outcomes cost, int sum) const {
     return kInfinity;
 }
 
-double Risk::size(std::span<const double> x, Outcomes cost, int sum) const {
-    return value(magnitudes(x), magnitudes(cost), sum);
+double Risk::size(std::span<const double> x, Outcomes cost, Outcomes sizes, int sum) const {
+    double total = 0;
+    for (const Term& term : terms) {
+        if (term.sum != sum || term.weight == 0 || !term.kind.has_unit) continue;
+        Vector own = term.outcomes(x, cost);
+        const double before = term.measure->value(own);
+        for (int l = 0; l < count(own); ++l) {
+            if (std::isfinite(own[l])) own[l] += std::abs(term.is_of_cost() ? sizes[l] : own[l]);
+        }
+        if (std::isfinite(before)) total += term.weight * (term.measure->value(own) - before);
+    }
+    return total;
 }
 
 double Risk::limit(int sum, double leniency) const {

@@ -37,11 +37,13 @@ class Risk {
     /// What the measures add to the objective, or to a requirement's sum.
     [[nodiscard]] double value(std::span<const double> x, Outcomes cost,
                                int sum = kObjective) const;
-    /// The same with the magnitudes of `x` and `cost`, which is what errors are a share of.
-    [[nodiscard]] double size(std::span<const double> x, Outcomes cost, int sum = kObjective) const;
+    /// What errors in that value are a share of: how much it rises if each cost rises by its `size`
+    /// and each allowance by its magnitude. An outcome that the measures ignore adds little.
+    [[nodiscard]] double size(std::span<const double> x, Outcomes cost, Outcomes sizes,
+                              int sum = kObjective) const;
 
     /// How many requirements there are, and the most that each sum may be with this share of its
-    /// tolerance. A sum's weights add up to 1, so that it is of the size of an outcome.
+    /// tolerance. The least weight in a sum is 1, so that a big-M among them widens no tolerance.
     [[nodiscard]] int requirements() const { return count(uppers_); }
     [[nodiscard]] double limit(int sum, double leniency) const;
 

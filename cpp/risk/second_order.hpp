@@ -23,7 +23,7 @@ class SecondOrder : public Measure {
 
     [[nodiscard]] std::vector<Inequality> cut(const Separation& at) const final {
         // The tree asks in every round, and its limits are kept.
-        if (at.leniency == tolerance::kAllowance) return cut_to(benchmark_.granted(), at);
+        if (at.leniency == tolerance::kGranted) return cut_to(benchmark_.granted(), at);
         return cut_to(benchmark_.limits(at.leniency), at);
     }
 
@@ -123,7 +123,7 @@ class SecondOrder : public Measure {
 
     // Any violation that makes the acceptance test fail lies above this.
     static double least_violation(double leeway) {
-        return (leeway * (1 - tolerance::kAllowance) / 2) + (tolerance::kOutcomeNoise / 2);
+        return (leeway * (1 - tolerance::kGranted) / 2) + (tolerance::kOutcomeNoise / 2);
     }
 
     // With levels, a scenario that counts as above a point stands at the next one at least.
@@ -164,7 +164,7 @@ class SecondOrder : public Measure {
             const double violation = (sum - limit(k) - round_off) / mass;
             const double leeway =
                 (benchmark_.tolerated().tail(k, mass) - benchmark_.granted().tail(k, mass)) /
-                (mass * (1 - tolerance::kAllowance));
+                (mass * (1 - tolerance::kGranted));
             if (violation <= least_violation(leeway)) continue;
             Pick& pick = picks[static_cast<int>(kTailCuts * std::sqrt((size - 1.0) / count(tail)))];
             if (violation > pick.violation) pick = {size, violation, leeway};

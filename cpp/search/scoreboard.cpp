@@ -52,7 +52,7 @@ Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) con
             program_.core.integer[j] != 0 ? tolerance::kRoundOff : tolerance::kCancellation;
         decision.error += share * std::abs(objective_.linear[j] * x[j]);
     }
-    decision.error += tolerance::kDualityGap * risk_.size(x, outcomes);
+    decision.error += tolerance::kDualityGap * risk_.size(x, outcomes, outcomes);
     decision.x = std::move(x);
     return decision;
 }

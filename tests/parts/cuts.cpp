@@ -35,7 +35,7 @@ py::list cuts_of_measure(py::handle source, const Vector& outcomes, const Table&
         for (int j = 0; j < count(slope); ++j) slope[j] += weight * slopes[scenario][j];
     };
     const Separation at{outcomes,  add_slope,    x, program.core.box,
-                        estimates, levels.of(0), 0, tolerance::kAllowance};
+                        estimates, levels.of(0), 0, tolerance::kGranted};
     for (const Inequality& cut : risk.terms.at(0).measure->cut(at))
         cuts.append(py::make_tuple(to_array(cut.slope), cut.violation, cut.estimate, cut.local));
     return cuts;

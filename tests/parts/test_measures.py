@@ -128,6 +128,43 @@ def test_a_limit_stops_the_directions_that_break_it_and_no_others(term, upper, s
     assert result["objective"] == pytest.approx(best)
 
 
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+@pytest.mark.parametrize("far", [1e9, 1e12, 1e15])
+@pytest.mark.parametrize("allowances", [[], [0, 0, 0]], ids=["cost", "allowances"])
+@pytest.mark.parametrize("constant", [True, False], ids=["constant", "column"])
+def test_a_far_bound_widens_no_limit(method, far, allowances, constant):
+    program = replace(on_columns([0, -5, 0], [far, 0, 0], [-1, 0, 0]), integer=np.zeros(3, bool))
+    terms = [of_columns("expectation", allowances=allowances, weight=2.0)]
+    terms += [] if constant else [of_columns("worst", allowances=[1, 1, 1])]
+    risk = RiskModel(replace(program, cost=np.eye(3)[0]), [], [(terms, 5 * constant)])
+    result = solve(risk, method)
+    assert (result["status"], result["objective"]) == ("optimal", pytest.approx(-2.5))
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+def test_a_large_weight_widens_no_limit(method):
+    program = program_on_grid(np.array([1e-4, 0.5, 0.5 - 1e-4]))
+    program = replace(program, column_upper=np.array([9.0, 0, 0]), objective=-np.eye(3)[0])
+    terms = [
+        of_columns("exceedance", threshold=1),
+        of_columns("worst", allowances=[2, 2, 2], weight=1e6),
+    ]
+    result = solve(RiskModel(program, [], [(terms, 0)]), method)
+    assert (result["status"], result["objective"]) == ("optimal", -1)
+
+
+@pytest.mark.parametrize("gain", [-1e15, -math.inf])
+def test_an_outcome_that_the_measure_ignores_explains_no_gap(gain):
+    risk = RiskModel(on_columns(0, 1, 0), [Term("worst", None, 1.0)], [])
+    assert bound.size_of_objective(risk.program, risk.objective, [3, gain, -2]) == 3
+
+
+def test_auto_goes_on_alone_if_the_equivalent_lacks_a_big_m():
+    risk = RiskModel(on_columns([1, 7, 4], math.inf, 0), [of_columns("quantile", level=0.5)], [])
+    result = solve(risk, diagnostics=Diagnostics(eager_rival=True))
+    assert (result["status"], result["objective"]) == ("optimal", 4)
+
+
 @pytest.mark.parametrize(
     ("measure", "method", "message"),
     [

@@ -118,7 +118,7 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
         cost.push_back({model.columns() - 1, probability});
     }
     scenario_rows = model.rows();
-    const double leniency = tolerant ? tolerance::kAllowance : 0;
+    const double leniency = tolerant ? tolerance::kGranted : 0;
     std::vector<Vector> sums(risk.requirements());
     for (const Risk::Term& term : risk.terms) {
         Equivalent equivalent{

@@ -10,8 +10,8 @@ namespace domsip {
 /// outcome; last each term's own, which begin with its outcomes unless they are the cost's. Rows
 /// follow the same order, and end with the requirements' limits.
 struct ExtensiveForm {
-    /// With `tolerant`, outcomes may exceed the benchmarks by their allowance. Throws `TooLarge`
-    /// and `Unsupported`. After a stop, the model is incomplete.
+    /// With `tolerant`, constraints get what relaxations grant of their tolerance. Throws
+    /// `TooLarge` and `Unsupported`. After a stop, the model is incomplete.
     ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop);
 
     /// Appends the terms' columns to a point that has the first stage and the scenarios.
