@@ -42,7 +42,8 @@ def check_decision(risk, result, cost_unit):
         values = []
         for term in terms:
             outcomes = costs if term.quantity is None else points @ term.quantity
-            values.append(risk_models.value_of(term, outcomes, probability, TOLERANCE))
+            lowered = TOLERANCE * (1 + abs(outcomes))
+            values.append(risk_models.value_of(term, outcomes, probability, lowered))
         return sum(value * (term.weight or 1) for value, term in zip(values, terms, strict=True))
 
     for terms, upper in risk.requirements:
