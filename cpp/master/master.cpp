@@ -28,7 +28,6 @@ Master::Master(Search& search)
         const double cost = term.sum == Risk::kObjective ? term.weight : 0;
         for (const double weight : term.measure->estimates())
             first_stage_.add_column(cost * weight, -kInfinity, kInfinity);
-        estimates_ += count(term.measure->estimates());
     }
     objective_ = first_stage_.cost;
     root_box_ = first_stage_.box;
@@ -43,7 +42,7 @@ void Master::load(const Box& box, const Snapshot& snapshot) {
     for (const CutPointer& cut : snapshot.rows) append(cut);
     dormant_ = snapshot.dormant;
     lp_.load(snapshot.basis);
-    purge_at_ = (2 * count(rows_)) + 40 + (2 * estimates_);
+    purge_at_ = (2 * count(rows_)) + 40 + (2 * estimates());
 }
 
 Master::Snapshot Master::snapshot() const {
@@ -102,7 +101,7 @@ bool Master::wake_violated() {
         }
     }
     std::ranges::stable_sort(violated, {}, [](const auto& pair) { return pair.first; });
-    violated.resize(std::min(count(violated), kWokenAtOnce + estimates_));
+    violated.resize(std::min(count(violated), kWokenAtOnce + estimates()));
     for (const auto& [violation, cut] : violated) {
         cut->last_used = solves_;
         append(cut);

@@ -58,6 +58,7 @@ class Master {
     bool propagate();
 
   private:
+    [[nodiscard]] int estimates() const { return columns() - elastic_column() - 1; }
     [[nodiscard]] double limit_of(const Cut& cut) const {
         return cut.limit - (strict_ ? cut.granted : 0);
     }
@@ -68,7 +69,6 @@ class Master {
 
     Search& search_;
     int first_;
-    int estimates_ = 0;
     Lp lp_;
     LinearModel first_stage_;
     Box root_box_;

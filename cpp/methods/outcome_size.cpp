@@ -50,7 +50,8 @@ class Probe {
     double at_best_decision() {
         LinearModel& model = lp_.model();
         const Vector outcome = model.cost;
-        for (double& cost : model.cost) cost *= program_.objective.cost_weight();
+        const double weight = program_.objective.cost_weight();
+        for (double& cost : model.cost) cost *= weight;
         for (const auto& [j, slope] : nonzeros(program_.objective_slopes()))
             model.cost[whole_.column_of(j)] += slope;
         if (std::isinf(solve())) return kInfinity;

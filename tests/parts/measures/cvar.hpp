@@ -18,10 +18,11 @@ class Cvar : public Measure {
     [[nodiscard]] std::span<const double> estimates() const override { return weights_; }
 
     [[nodiscard]] std::vector<Inequality> cut(const Separation& at) const override {
-        const double mean = value(at.outcomes);
+        const SparseVector shares = tail(at.outcomes);
+        const double mean = dot(shares, at.outcomes);
         if (!is_underrated(mean, at.estimates[0])) return {};
         Vector slope(at.x.size());
-        for (const auto& [l, share] : tail(at.outcomes)) at.add_slope(l, share, slope);
+        for (const auto& [l, share] : shares) at.add_slope(l, share, slope);
         return {{slope, mean - at.estimates[0], 0}};
     }
 

@@ -4,9 +4,9 @@
 
 namespace domsip {
 
-/// The mean plus `level` times E[(e - E e)+], which is monotone only as a whole and up to a level
-/// of
-/// 1. Any choice of the scenarios that count as above the mean gives a weighted mean under it.
+/// The mean plus `level` times E[(e - E e)+], which is monotone only as a whole, and only if the
+/// level is at most 1. Any choice of the scenarios that count as above the mean gives a weighted
+/// mean under it.
 class MeanSemideviation : public Measure {
   public:
     MeanSemideviation(const RiskTerm& term, const Vector& probability)
