@@ -22,6 +22,7 @@ import numpy as np
 
 import field_families
 from builder import Builder, Draft
+from domsip.formats.goal import with_expected_cost
 from domsip.program import Floats, Program, Slot, Target
 
 PILOT_SCENARIOS = 100
@@ -169,15 +170,26 @@ def generate(name: str) -> Program:
     rng = np.random.default_rng(int(match["seed"] or 0))
     draft = family(rng, *map(int, match["sizes"].split("_")[1:]))
     program, order = draft.program if isinstance(draft, Draft) else draft, int(match["order"])
+    _refuse_unused(match, has_plans=isinstance(draft, Draft))
     if order > 0 and isinstance(draft, Draft):
         program = replace(program, targets=(_target_between(draft, order, match),))
     elif order > 0:
         plan = field_families.reference_plan(program)
         points, room = int(match["points"] or 5), float(match["room"] or 0.2)
         program = field_families.with_benchmark_of(program, plan, order, points, room)
-    if order == 0 or match["mean"]:
-        program = replace(program, objective=0 * program.objective, expectation_weight=1.0)
-    return program
+    return with_expected_cost(program) if order == 0 or match["mean"] else program
+
+
+def _refuse_unused(match: re.Match[str], *, has_plans: bool) -> None:
+    if match["order"] == "0":
+        unused, reason = ["points", "tightness", "room"], "order 0 has no benchmark"
+    elif has_plans:
+        unused, reason = ["room"], "this family takes a tightness, as in _t0.9"
+    else:
+        unused, reason = ["tightness"], "this family takes room in percent, as in _r0.2"
+    for part in unused:
+        if match[part]:
+            raise ValueError(f"{match.string!r} sets the {part}, but {reason}")
 
 
 def _target_between(draft: Draft, order: int, match: re.Match[str]) -> Target:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from builder import Builder, Indices
+from domsip.formats.goal import with_expected_cost
 from domsip.program import Floats, Program, Slot, Target
 
 REFERENCE_SCENARIOS = 4
@@ -166,9 +167,7 @@ def reference_plan(program: Program) -> Floats:
     few = replace(
         program.scenarios, probability=np.full(len(values), 1 / len(values)), values=values
     )
-    form = extensive_form(
-        replace(program, scenarios=few, objective=0 * program.objective, expectation_weight=1.0)
-    )
+    form = extensive_form(with_expected_cost(replace(program, scenarios=few)))
     found = milp(
         form.cost,
         constraints=LinearConstraint(form.matrix, form.row_lower, form.row_upper),

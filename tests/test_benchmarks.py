@@ -86,3 +86,11 @@ def test_a_bound_above_a_checked_decision_is_a_contradiction():
     assert not contradictions({"a": found}, {"objective": 4.5, "lower_bound": 4.5})
     assert contradictions({"a": found}, {"objective": 3.0, "lower_bound": 3.0})
     assert contradictions({"a": found, "b": denied}, {})
+
+
+@pytest.mark.parametrize(
+    "name", ["network_4_8_2_5_o2_t0.5", "supply_2_3_4_o2_r1", "supply_2_3_4_o0_k3"]
+)
+def test_a_name_that_sets_what_its_family_lacks_is_refused(name):
+    with pytest.raises(ValueError, match="sets the"):
+        generate(name)

@@ -3,6 +3,16 @@
 set(HIGHS_RELEASE 1.16.1)
 set(HIGHS_SHA256 09d0f85d61ca8b1caa0b7bcaa02e75a51d11aaa5ff789b9d19637a99db6c56d4)
 
+# Replaces a regular expression in one of HiGHS's files, where it must occur.
+function(patch_highs file pattern replacement)
+  file(READ "${file}" code)
+  if(NOT code MATCHES "${pattern}")
+    message(FATAL_ERROR "${file} no longer has '${pattern}', so its patch needs another look")
+  endif()
+  string(REGEX REPLACE "${pattern}" "${replacement}" code "${code}")
+  file(WRITE "${file}" "${code}")
+endfunction()
+
 set(folder "${CMAKE_BINARY_DIR}/highs")
 set(source "${folder}/highspy-${HIGHS_RELEASE}")
 if(NOT EXISTS "${source}/highs.pc.in")
@@ -21,11 +31,9 @@ if(NOT EXISTS "${source}/highs.pc.in")
   endif()
   file(ARCHIVE_EXTRACT INPUT "${archive}" DESTINATION "${folder}")
   # RENS and RINS read the solution of an LP that may have failed, and crash.
-  set(heuristics "${source}/highs/mip/HighsPrimalHeuristics.cpp")
-  file(READ "${heuristics}" code)
-  string(REGEX REPLACE "const auto& ([a-z]+) = heurlp.getSolution\\(\\).col_value;"
-         "\\0 if (\\1.empty()) break;" code "${code}")
-  file(WRITE "${heuristics}" "${code}")
+  patch_highs("${source}/highs/mip/HighsPrimalHeuristics.cpp"
+              "const auto& ([a-z]+) = heurlp.getSolution\\(\\).col_value;"
+              "\\0 if (\\1.empty()) break;")
   # HiGHS's build asks for these two, which the sdist leaves out.
   file(WRITE "${source}/app/CMakeLists.txt" "")
   file(WRITE "${source}/highs.pc.in" "")
@@ -35,13 +43,10 @@ endif()
 set(timer "${source}/highs/util/HighsTimer.h")
 file(READ "${timer}" code)
 if(NOT code MATCHES "domsip_highs_cancelled")
-  string(REPLACE "class HighsTimer {"
-         "#include <atomic>\nextern thread_local const std::atomic<bool>* domsip_highs_cancelled;\nclass HighsTimer {"
-         code "${code}")
-  string(REPLACE "return wall_time;"
-         "return wall_time + (domsip_highs_cancelled && *domsip_highs_cancelled ? 1e9 : 0);"
-         code "${code}")
-  file(WRITE "${timer}" "${code}")
+  patch_highs("${timer}" "return wall_time;"
+              "return wall_time + (domsip_highs_cancelled && *domsip_highs_cancelled ? 1e9 : 0);")
+  patch_highs("${timer}" "class HighsTimer {"
+              "#include <atomic>\nextern thread_local const std::atomic<bool>* domsip_highs_cancelled;\n\\0")
 endif()
 
 # A function, to keep HiGHS's settings away from our own target.

@@ -46,13 +46,7 @@ BranchAndBound::End BranchAndBound::solve(const LinearModel& model, const MipLim
 
 // Returns whether to start again from `root_box_`.
 bool BranchAndBound::search() {
-    // The dense method copes better with big-M's.
-    const LinearModel& model = lp_.model();
-    const auto is_big_m = [](const Entry& a) { return std::abs(a.value) > tolerance::kLarge; };
-
-    lp_.skip_sparse(
-        !workspace_.switches.suits_sparse(model, true) ||
-        (workspace_.is_small(model) && std::ranges::any_of(model.matrix.entries, is_big_m)));
+    lp_.set_use(LpUse::kNodes);
     lp_.load({});
     step_ = objective_step(lp_.model());
     pseudo_costs_.reset(lp_.model().columns());

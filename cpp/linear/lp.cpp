@@ -28,6 +28,18 @@ HighsOptions options_for(int attempt, bool warm) {
 
 }  // namespace
 
+bool suits_sparse(const LinearModel& model, LpUse use, const Diagnostics& switches) {
+    // For a single solve, HiGHS's presolve is worth more.
+    if (switches.highs_only || use == LpUse::kOnce) return false;
+    const int size = std::min(model.rows(), model.columns());
+    const auto is_big_m = [](const Entry& a) { return std::abs(a.value) > tolerance::kLarge; };
+    // The dense method copes better with big-M's, and with few pivots it holds out longer.
+    if (use == LpUse::kNodes && size <= Workspace::kDenseLimit &&
+        std::ranges::any_of(model.matrix.entries, is_big_m))
+        return false;
+    return switches.eager_sparse || size > (use == LpUse::kWarm ? 40 : 100);
+}
+
 void Lp::load(const Basis& basis) {
     restart(basis);
     sparse_.forget_matrix();
@@ -71,11 +83,16 @@ LpStatus Lp::solve(double cutoff) {
     return status == LpStatus::kUnknown ? settle_for_rough() : status;
 }
 
-double Lp::probe(double cutoff, int most_pivots) {
-    ++workspace_.effort.lp_solves;
-    if (has_crossed_bounds()) return kInfinity;
+void Lp::hand_basis_to_sparse() {
     if (holder_ != Holder::kSparse) sparse_.load(basis());
     holder_ = Holder::kSparse;
+}
+
+double Lp::probe(double cutoff, int most_pivots) {
+    if (!is_sparse()) return solve(cutoff) == LpStatus::kInfeasible ? kInfinity : bound();
+    ++workspace_.effort.lp_solves;
+    if (has_crossed_bounds()) return kInfinity;
+    hand_basis_to_sparse();
     const LpStatus status = check(sparse_.probe(cutoff, most_pivots), sparse_);
     if (status == LpStatus::kInfeasible) return kInfinity;
     return status == LpStatus::kOptimal || status == LpStatus::kCutoff ? bound() : -kInfinity;
@@ -169,14 +186,13 @@ LpStatus Lp::try_simplex(double cutoff) {
 }
 
 LpStatus Lp::try_sparse(double cutoff, bool precise) {
-    if (holder_ != Holder::kSparse) sparse_.load(basis());
-    holder_ = Holder::kSparse;
+    hand_basis_to_sparse();
     SimplexClaim claim = sparse_.solve(cutoff, std::numeric_limits<int>::max(), precise);
     LpStatus status = check(claim, sparse_);
     // Among thousands of rows with large values, some are missed by round-off alone. Passing over
     // those proves nothing false, and whoever needs the point checks it.
     const auto is_round_off = [&] {
-        return claim == SimplexClaim::kInfeasible &&
+        return claim == SimplexClaim::kInfeasible && sparse_.can_forgive() &&
                (status == LpStatus::kUnknown || certificate_.size > tolerance::kLarge) &&
                std::abs(bound()) <=
                    tolerance::kSameValue + (tolerance::kForgivenMiss * certificate_.size);
@@ -191,7 +207,8 @@ LpStatus Lp::try_sparse(double cutoff, bool precise) {
 }
 
 LpStatus Lp::try_carefully() {
-    if (workspace_.highs_only || std::min(model_.rows(), model_.columns()) > kLargestLastResort)
+    if (workspace_.switches.highs_only ||
+        std::min(model_.rows(), model_.columns()) > kLargestLastResort)
         return LpStatus::kUnknown;
     simplex_.load({}, true);
     holder_ = Holder::kDense;

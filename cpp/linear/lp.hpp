@@ -13,6 +13,17 @@ namespace domsip {
 
 enum class LpStatus : std::uint8_t { kOptimal, kCutoff, kInfeasible, kUnbounded, kUnknown };
 
+/// What an LP is for, which decides the method that goes first.
+enum class LpUse : std::uint8_t {
+    kWarm,     // solved again and again, after changes of any size
+    kRelaxed,  // a MIP's relaxation, whose solves take few pivots
+    kNodes,    // the same, within the MIP's own search
+    kOnce,
+};
+
+/// Whether the sparse simplex method goes first.
+bool suits_sparse(const LinearModel& model, LpUse use, const Diagnostics& switches);
+
 /// A linear program kept warm between solves. Integrality is ignored.
 ///
 /// Our dense or sparse simplex method goes first, and HiGHS gets what they leave. None is believed:
@@ -40,15 +51,16 @@ class Lp {
     void set_parameters(int parameters) { sparse_.set_parameters(parameters); }
     [[nodiscard]] const Basis& basis() const;
 
-    void skip_sparse(bool skips) { skips_sparse_ = skips; }
-    /// Whether the sparse simplex method goes first.
+    /// The model must be in place.
+    void set_use(LpUse use) { skips_sparse_ = !suits_sparse(model_, use, workspace_.switches); }
     [[nodiscard]] bool is_sparse() const {
-        return !skips_sparse_ && workspace_.switches.suits_sparse(model_);
+        return !skips_sparse_ && suits_sparse(model_, LpUse::kWarm, workspace_.switches);
     }
 
     /// `kCutoff` means that `bound` has reached `cutoff`.
     LpStatus solve(double cutoff = kInfinity);
-    /// A bound from a few pivots. The next solve starts from the same basis as this did.
+    /// A bound, which is +inf if the LP is infeasible. The sparse method takes only so many pivots
+    /// for it, and then goes back to its basis.
     double probe(double cutoff, int most_pivots);
     /// Like `solve`, but an optimal `primal` lies within its bounds and was checked to be feasible.
     LpStatus solve_for_point();
@@ -64,6 +76,7 @@ class Lp {
 
   private:
     bool has_crossed_bounds();
+    void hand_basis_to_sparse();
     LpStatus try_all(double cutoff);
     LpStatus try_without_idle_penalties();
     LpStatus try_simplex(double cutoff);

@@ -148,7 +148,7 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
     }
     ask_highs(model, limits, answer);
     // Where HiGHS cannot be believed, or failed, our own search is all that is left.
-    if (!workspace_.highs_only && limits.finish &&
+    if (!workspace_.switches.highs_only && limits.finish &&
         !is_solved(model, limits, answer, tolerance::kHighsGap) &&
         (!workspace_.is_small(model) || limits.nodes == 0) && !workspace_.stop.requested()) {
         MipLimits own = limits;

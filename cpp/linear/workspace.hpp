@@ -30,14 +30,6 @@ struct Diagnostics {
     bool eager_search = false;
     bool eager_sparse = false;
     Sabotage sabotage;
-
-    /// Whether the sparse simplex method should try an LP first. For the few pivots at the nodes of
-    /// a MIP, the dense one holds out longer.
-    [[nodiscard]] bool suits_sparse(const LinearModel& model, bool is_mip = false) const {
-        const int most_for_dense = is_mip ? 100 : 40;
-        return !highs_only &&
-               (eager_sparse || std::min(model.rows(), model.columns()) > most_for_dense);
-    }
 };
 
 /// What the solvers of one thread share.
@@ -45,20 +37,20 @@ struct Workspace {
     Workspace(const Program& program, Stop& run_stop, const Diagnostics& diagnostics)
         : stop(run_stop),
           highs(run_stop, diagnostics.sabotage),
-          highs_only(diagnostics.highs_only),
+
           switches(diagnostics),
           forgives_dust(program.forgives_dust) {}
 
     /// Whether the dense solvers should try a model before HiGHS does.
     [[nodiscard]] bool is_small(const LinearModel& model) const {
-        return !highs_only && (model.rows() <= kDenseLimit || model.columns() <= kDenseLimit);
+        return !switches.highs_only &&
+               (model.rows() <= kDenseLimit || model.columns() <= kDenseLimit);
     }
 
     static constexpr int kDenseLimit = 400;
 
     Stop& stop;
     Highs highs;
-    bool highs_only;
     Diagnostics switches;
     bool forgives_dust;  // HiGHS always does, so without this it proves nothing
     Effort effort;

@@ -130,12 +130,7 @@ LpStatus Master::solve(double cutoff) {
 double Master::try_range(int column, double lower, double upper, double cutoff) {
     const double old_lower = std::exchange(box().lower[column], lower);
     const double old_upper = std::exchange(box().upper[column], upper);
-    double found = 0;
-    if (lp_.is_sparse()) {
-        found = lp_.probe(cutoff - offset_, kTrialPivots) + offset_;
-    } else {
-        found = lp_.solve(cutoff - offset_) == LpStatus::kInfeasible ? kInfinity : bound();
-    }
+    const double found = lp_.probe(cutoff - offset_, kTrialPivots) + offset_;
     box().lower[column] = old_lower;
     box().upper[column] = old_upper;
     return found;

@@ -50,7 +50,7 @@ class Master {
     [[nodiscard]] const Vector& point() const { return lp_.primal(); }
 
     /// What the bound would gain if every outcome had to be 1 lower, as far as the duals tell.
-    [[nodiscard]] double elastic_price() const { return lp_.reduced_costs()[first_]; }
+    [[nodiscard]] double price_of_risk() const { return -reduced_costs()[elastic_column()]; }
     /// The bound with one column confined, without touching the pool.
     double try_range(int column, double lower, double upper, double cutoff);
     /// A proven lower bound on cost'z over the points whose objective is at most `limit`. It is

@@ -129,6 +129,9 @@ inline constexpr double kKernelDust = 1e-15;
 inline constexpr double kSparsePivot = 1e-7;
 /// A smaller entry that is alone in its row must compete with the rest of its column.
 inline constexpr double kSingletonPivot = 1e-3;
+/// A pivot of the factors is at least this share of its column's largest entry, which bounds the
+/// growth of errors.
+inline constexpr double kPivotShare = 0.1;
 /// What a solve with the basis leaves of a zero.
 inline constexpr double kFactorDust = 1e-14;
 /// Unless it has a big-M, a column may miss its bounds by this much, whatever its entries.
@@ -138,6 +141,13 @@ inline constexpr double kLeastLeeway = 1e-11;
 inline constexpr double kForgivenMiss = 3 * kSumRoundOff;
 /// The share of a cost by which it is moved, for a while, to break ties.
 inline constexpr double kPerturbation = 1e-7;
+
+// ---- Probing the links.
+
+/// A tighter bound counts if it gains this share of the range.
+inline constexpr double kProbingGain = 0.01;
+/// A link's value is ruled out only by a miss that no other tolerance could excuse.
+inline constexpr double kLinkSlip = 1e-3;
 
 // ---- Cuts.
 

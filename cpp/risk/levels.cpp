@@ -20,10 +20,7 @@ Levels::Levels(const Risk& risk, const Vector& probability)
       probability_(probability),
       ranges_(risk.terms.size()),
       lightest_(std::ranges::min(probability)) {
-    for (const Risk::Term& term : risk.terms) {
-        const Benchmark* benchmark = benchmarks_.emplace_back(term.measure->levelled());
-        exist_ |= benchmark != nullptr && benchmark->size() > 1;
-    }
+    for (const Risk::Term& term : risk.terms) benchmarks_.push_back(term.measure->levelled());
     reset();
 }
 

@@ -29,8 +29,6 @@ class Levels {
     /// If the master's point `z` fails such a measure: a scenario and a point to branch on.
     [[nodiscard]] std::optional<LevelChoice> choose(std::span<const double> z, Outcomes cost) const;
 
-    /// Whether there are levels to choose.
-    [[nodiscard]] bool exist() const { return exist_; }
     /// For each scenario. It is empty if the term is convex or nothing is decided.
     [[nodiscard]] std::span<const LevelRange> of(int term) const {
         return std::span(ranges_[term]).first(active_ ? ranges_[term].size() : 0);
@@ -45,7 +43,7 @@ class Levels {
     std::vector<const Benchmark*> benchmarks_;  // of each term, or null
     std::vector<std::vector<LevelRange>> ranges_;
     double lightest_;
-    bool exist_ = false;
+
     bool active_ = true;
 };
 

@@ -105,6 +105,13 @@ bool Risk::in_objective() const { return std::ranges::any_of(terms, is_in_object
 
 bool Risk::constrains() const { return !std::ranges::all_of(terms, is_in_objective); }
 
+bool Risk::has_levels() const {
+    return std::ranges::any_of(terms, [](const Term& term) {
+        const Benchmark* benchmark = term.measure->levelled();
+        return benchmark != nullptr && benchmark->size() > 1;
+    });
+}
+
 bool Risk::is_capped() const {
     return std::ranges::all_of(terms, [](const Term& term) {
         return term.measure->levelled() == nullptr || term.measure->levelled()->is_capped();

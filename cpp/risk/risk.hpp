@@ -49,6 +49,8 @@ class Risk {
 
     [[nodiscard]] bool in_objective() const;
     [[nodiscard]] bool constrains() const;
+    /// Whether some scenario has a choice of levels, which no convex constraint describes.
+    [[nodiscard]] bool has_levels() const;
     /// Whether every measure with levels has a finite top level.
     [[nodiscard]] bool is_capped() const;
 

@@ -65,7 +65,7 @@ BlockSolver::BlockSolver(const Block& block, Workspace& workspace, Mip& mip, int
       lp_(workspace) {
     lp_.model() = block.model;
     lp_.set_parameters(count(block.links));
-    lp_.skip_sparse(!workspace.switches.suits_sparse(block.model, block.integer));
+    lp_.set_use(use_of(block));
 }
 
 void BlockSolver::begin(const Batch& batch, const Basis& basis) {

@@ -11,6 +11,8 @@
 
 namespace domsip {
 
+inline LpUse use_of(const Block& block) { return block.integer ? LpUse::kRelaxed : LpUse::kWarm; }
+
 /// One block's share of a `Reply`. Vectors over links hold the block's links only.
 struct BlockAnswer {
     double lower = 0;

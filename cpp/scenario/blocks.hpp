@@ -30,7 +30,7 @@ struct Block {
         int position;  // in the model's array for that slot
     };
 
-    /// The link's entry in the row of an `FlowBound`: minus `factor` times the network's flow.
+    /// The link's entry in the row of a `FlowBound`: minus `factor` times the network's flow.
     struct FlowEntry {
         int network;
         int row;

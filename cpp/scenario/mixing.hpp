@@ -12,6 +12,8 @@ namespace domsip {
 /// Any chain of these steps gives a row that holds wherever the links are whole, which is known as
 /// a mixing inequality.
 struct Mixing {
+    static constexpr int kMostSteps = 8;
+
     struct Step {
         int link;
         double value;  // 0 or 1
@@ -27,17 +29,5 @@ struct Mixing {
     /// on. Writes an entry for each step, and returns the row's upper side.
     double write(std::span<const double> values, int own, std::span<Entry> entries) const;
 };
-
-/// What probing finds out. Columns are those of the model that was probed.
-struct Probing {
-    /// Only for sums of which the LP does not know as much.
-    std::vector<Mixing> mixings;
-    /// Rows on the links alone, without which there is no recourse.
-    LinearModel induced;
-};
-
-/// Tries both values of each binary among the columns from `own` on, and propagates bounds. `model`
-/// must admit the recourse of every scenario.
-Probing probe_links(const LinearModel& model, int own);
 
 }  // namespace domsip

@@ -30,8 +30,8 @@ Pool::Pool(const Program& program, std::shared_ptr<const Decomposition> structur
       changes_(count(program.scenarios.changes)),
       has_sparse_block_(std::ranges::any_of(structure_->blocks,
                                             [&](const Block& block) {
-                                                return diagnostics.suits_sparse(block.model,
-                                                                                block.integer);
+                                                return suits_sparse(block.model, use_of(block),
+                                                                    diagnostics);
                                             })),
       local_(program, *structure_, stop, *threads_, diagnostics),
       executor_(&local_) {

@@ -76,8 +76,8 @@ class Pool {
     int running_ = 0;
     std::int64_t work_ = 0;
     bool has_sparse_block_;
-    std::int64_t work_when_led_ =
-        0;  // for each scenario, when they last started from a leader's basis
+    // For each scenario, when they last started from a leader's basis.
+    std::int64_t work_when_led_ = 0;
 
     Tuning tuning_;
     ThreadExecutor local_;

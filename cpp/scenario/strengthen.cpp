@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "scenario/probing.hpp"
+
 namespace domsip {
 namespace {
 

@@ -56,6 +56,10 @@ class Search {
     void seek_any_decision();
     [[nodiscard]] bool reports_nodes() const { return hooks.on_node && !hides_objective_; }
     [[nodiscard]] std::int64_t work() const { return workspace.effort.work; }
+    /// Whether it has no integers in either stage, and no levels.
+    [[nodiscard]] bool is_convex() const {
+        return !program.core.has_integers() && !risk.has_levels();
+    }
 
     const Prepared& prepared;
     const Program& program;

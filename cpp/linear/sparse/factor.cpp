@@ -9,8 +9,6 @@ namespace domsip {
 namespace {
 
 constexpr int kMostUpdates = 200;
-// A pivot is at least this share of its column's largest entry, which bounds the growth of errors.
-constexpr double kPivotShare = 0.1;
 
 }  // namespace
 
@@ -52,8 +50,7 @@ void Factor::build(const SparseRows& rows, const SparseRows& columns, std::vecto
     etas_.entries.clear();
     eta_rows_.clear();
     agenda_.assign(((m + kMostUpdates) / 64) + 2, 0);
-    built_entries_ = count(lower_.entries) + count(upper_.entries);
-    work_ += (12 * m) + n + (8 * built_entries_);
+    work_ += (12 * m) + n + (std::int64_t{8} * (count(lower_.entries) + count(upper_.entries)));
     build_work_ = work_ - before;
     excess_work_ = 0;
 }
@@ -161,7 +158,7 @@ bool Factor::eliminate(std::span<const Entry> column, int variable, int densest_
     for (const int i : x.places()) {
         if (variable_of_[i] < 0) largest = std::max(largest, std::abs(x.value[i]));
     }
-    const double least = std::max(kPivotShare * largest, tolerance::kLeastPivot * 10);
+    const double least = std::max(tolerance::kPivotShare * largest, tolerance::kLeastPivot * 10);
     const auto merit = [&](int i) { return std::pair(-row_counts_[i], std::abs(x.value[i])); };
     int row = -1;
     for (const int i : x.places()) {

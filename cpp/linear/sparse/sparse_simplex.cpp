@@ -48,13 +48,17 @@ void SparseSimplex::prepare() {
 SimplexClaim SparseSimplex::probe(double cutoff, int most_pivots) {
     prepare();
     saved_ = simplex_;
-    const SimplexClaim claim = solve(cutoff, most_pivots, false);
+    const SimplexClaim claim = run(cutoff, most_pivots, false);
     std::swap(saved_, simplex_);
     return claim;
 }
 
 SimplexClaim SparseSimplex::solve(double cutoff, int most_pivots, bool precise) {
     prepare();
+    return run(cutoff, most_pivots, precise);
+}
+
+SimplexClaim SparseSimplex::run(double cutoff, int most_pivots, bool precise) {
     work_ += 300 + (10 * (model_.rows() + model_.columns())) + (2 * count(model_.matrix.entries));
     has_bounds_ = compact_.read_bounds(multipliers_);
     if (!has_bounds_) return SimplexClaim::kInfeasible;
@@ -63,8 +67,7 @@ SimplexClaim SparseSimplex::solve(double cutoff, int most_pivots, bool precise) 
 }
 
 SimplexClaim SparseSimplex::forgive(double cutoff) {
-    return has_bounds_ ? report(simplex_.forgive(cutoff - compact_.offset()))
-                       : SimplexClaim::kInfeasible;
+    return report(simplex_.forgive(cutoff - compact_.offset()));
 }
 
 SimplexClaim SparseSimplex::report(SimplexClaim claim) {

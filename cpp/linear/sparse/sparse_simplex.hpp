@@ -36,7 +36,9 @@ class SparseSimplex {
 
     /// Like `solve`, but it goes back to its basis afterwards.
     SimplexClaim probe(double cutoff, int most_pivots);
-    /// After `kInfeasible`: takes that miss for round-off and goes on, if it can.
+    /// After `kInfeasible`: whether the miss was found by pivots, and not in the bounds themselves.
+    [[nodiscard]] bool can_forgive() const { return has_bounds_; }
+    /// Takes that miss for round-off, and goes on.
     SimplexClaim forgive(double cutoff);
 
     [[nodiscard]] const Vector& primal() const { return primal_; }
@@ -48,6 +50,7 @@ class SparseSimplex {
   private:
     void prepare();
     void rebuild();
+    SimplexClaim run(double cutoff, int most_pivots, bool precise);
     SimplexClaim report(SimplexClaim claim);
 
     const LinearModel& model_;

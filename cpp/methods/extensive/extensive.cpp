@@ -42,7 +42,7 @@ class Extensive {
     void solve_lp() {
         Lp lp(search_.workspace, tolerance::kEquivalentFeasibility);
         lp.model() = form_.model;
-        lp.skip_sparse(true);  // for a single solve, HiGHS's presolve is worth more
+        lp.set_use(LpUse::kOnce);
         const LpStatus status = lp.solve();
         ++search_.board.nodes;
         if (status == LpStatus::kInfeasible) search_.board.raise_bound(kInfinity);

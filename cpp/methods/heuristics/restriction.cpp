@@ -37,7 +37,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     bool elastic = false;
     for (int round = 0; round < kRounds && !search.stop.requested(); ++round) {
         const LpStatus status = master.solve(kInfinity);
-        if (status == LpStatus::kInfeasible && !elastic && levels.exist()) {
+        if (status == LpStatus::kInfeasible && !elastic && search.risk.has_levels()) {
             master.set_elastic(elastic = true);
             continue;
         }

@@ -17,7 +17,7 @@ constexpr double kLargestShare = 0.8;
 
 Errand::Errand(Search& main, const Master& master)
     : main_(main), stop_(&main.stop), own_(main, stop_, silent_), local_search_(own_) {
-    local_search_.follow(master, true);
+    local_search_.follow(master, true);  // stands in for the root, if that is past
     send_out();
     if (is_due()) exchange(&master);
 }
@@ -33,7 +33,14 @@ Errand::~Errand() {
 }
 
 void Errand::exchange(const Master* master) {
-    if (!std::exchange(is_out_, false)) return;
+    if (std::exchange(is_out_, false)) take_in();
+    if (main_.stop.requested() || master == nullptr) return;
+    // A node that is the only one left is the root of all that remains.
+    local_search_.follow(*master, main_.board.open_nodes == 0);
+    send_out();
+}
+
+void Errand::take_in() {
     main_.pool.finish_errand(main_.stop);
     const Effort& effort = own_.workspace.effort;
     main_.workspace.effort.lp_solves += effort.lp_solves - reported_.lp_solves;
@@ -42,9 +49,6 @@ void Errand::exchange(const Master* master) {
     reported_ = effort;
     const auto& found = own_.board.incumbent();
     if (found && main_.board.offer(*found)) gained_at_ = effort.work;
-    if (main_.stop.requested() || master == nullptr) return;
-    local_search_.follow(*master, main_.board.open_nodes == 0);
-    send_out();
 }
 
 void Errand::send_out() {
@@ -64,9 +68,8 @@ void Errand::send_out() {
     const double turn =
         std::max(std::clamp(static_cast<double>(main_.work()) / 4, kShortestTurn, kLongestTurn),
                  incumbent ? static_cast<double>(local_search_.work_per_box()) : 0);
-    due_ = local_search_.is_exhausted() ? std::numeric_limits<std::int64_t>::max()
-                                        : main_.work() + static_cast<std::int64_t>(turn);
-    if (local_search_.is_exhausted()) return;
+    due_ = main_.work() + static_cast<std::int64_t>(turn);
+    if (local_search_.is_exhausted()) return;  // until the method has a better decision
     // A turn that ran over is made up for in the next, unless there is still no decision.
     granted_ =
         std::max(granted_, incumbent ? 0 : own_.work()) + static_cast<std::int64_t>(share * turn);

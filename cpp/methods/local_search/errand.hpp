@@ -24,6 +24,7 @@ class Errand {
     void exchange(const Master* master);
 
   private:
+    void take_in();
     void send_out();
 
     Search& main_;

@@ -19,17 +19,13 @@ constexpr std::int64_t kLeastWorkPerBox = 30'000'000;
 constexpr int kStepsToRestart = 40;
 constexpr int kSmallEquivalents = 6;
 
-bool has_levels(const Search& search) {
-    return Levels(search.risk, search.program.scenarios.probability).exist();
-}
-
 }  // namespace
 
 LocalSearch::LocalSearch(Search& search)
     : search_(search),
       experience_(search),
       neighbourhoods_(search.program, search.pool.structure().links),
-      is_convex_(!search.program.core.has_integers() && !has_levels(search)) {}
+      is_convex_(search.is_convex()) {}
 
 void LocalSearch::follow(const Master& master, bool is_root) {
     const int first = search_.program.first_columns;
@@ -47,7 +43,7 @@ void LocalSearch::follow(const Master& master, bool is_root) {
         frame_.box.lower[j] = -10 * tolerance::kLargeTerm;
     const double usual = std::max(std::abs(root_.bound), search_.board.unit()) / kOutcomeSize;
     price_ =
-        std::max({-master.elastic_price(), search_.board.objective().cost_weight(), usual / 100});
+        std::max({master.price_of_risk(), search_.board.objective().cost_weight(), usual / 100});
     if (steps_ == 0) experience_.penalty = kFirstPenalty * price_;
 }
 
@@ -97,7 +93,7 @@ bool LocalSearch::search_box(const std::vector<int>& freed, const Vector& around
 // better guide. Otherwise the tree's latest point brings variety.
 void LocalSearch::restart() {
     own_guide_.reset();
-    if (++restarts_ % 2 == 1 && (has_levels(search_) || !search_.board.incumbent())) {
+    if (++restarts_ % 2 == 1 && (search_.risk.has_levels() || !search_.board.incumbent())) {
         if (const auto frame = frame_for(neighbourhoods_.decisions(), plan_.x))
             own_guide_ = SubSearch(experience_, *frame, plan_).relax();
     }
@@ -109,12 +105,11 @@ void LocalSearch::restart() {
 void LocalSearch::round_guide() {
     const Vector point = own_guide_ ? own_guide_->x : latest_point_;
     Vector rounded = point;
-    plan_ = {point, search_.direct.outcomes(
-                        rounded, experience_.relaxation.pass(rounded, false).reply.lower)};
-    if (neighbourhoods_.decisions().empty() && roundings_ == 0 &&
-        search_.acceptance.meets_first_stage(rounded))
-        plan_ =
-            experience_.plan_of(rounded, experience_.relaxation.pass(rounded, false).reply.lower);
+    const Vector recourse = experience_.relaxation.pass(point, false).reply.lower;
+    const bool is_plan = neighbourhoods_.decisions().empty() && roundings_ == 0 &&
+                         search_.acceptance.meets_first_stage(rounded);
+    plan_ = is_plan ? experience_.plan_of(rounded, recourse)
+                    : Plan{point, search_.direct.outcomes(point, recourse)};
     std::vector<int> freed;
     for (const int j : neighbourhoods_.decisions()) {
         rounded[j] = std::round(rounded[j]);

@@ -23,10 +23,10 @@ class Neighbourhoods {
     /// column, and says how likely it is to change.
     std::vector<int> draw(int size, const Vector& promise, std::int64_t& work);
 
-    /// Between 0 and 1. The standard's distributions differ between libraries, so none is used.
+  private:
+    // Between 0 and 1. The standard's distributions differ between libraries, so none is used.
     double uniform() { return (static_cast<double>(random_()) + 0.5) * 0x1p-32; }
 
-  private:
     SparseRows rows_;
     SparseRows columns_;
     int first_rows_;

@@ -28,7 +28,7 @@ SubSearch::SubSearch(Experience& experience, const LinearModel& frame, Plan& bes
       local_best_(best),
       wants_first_(!search_.board.incumbent()) {
     master_.add(experience.cuts);
-    if (levels_.exist()) levels_.assign_by_rank(best.x, best.outcomes);
+    if (search_.risk.has_levels()) levels_.assign_by_rank(best.x, best.outcomes);
 }
 
 double SubSearch::cutoff() const {

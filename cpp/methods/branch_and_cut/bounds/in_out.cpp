@@ -19,10 +19,6 @@ constexpr int kAnchors = 4;
 // From this much work on, a run shows decisions on the way.
 constexpr std::int64_t kLongRun = 300'000'000;
 
-bool is_convex(const FocusNode& node) {
-    return !node.levels.exist() && !node.search.program.core.has_integers();
-}
-
 // Costs are convex, so between two points they are at most the blend of their outcomes.
 double acceptable_share(const Search& search, const Vector& from, const Vector& to,
                         const Vector& x) {
@@ -71,14 +67,14 @@ void InOut::begin(FocusNode& node) {
                box.upper[j] - box.lower[j] < tolerance::kLarge;
     };
     const std::vector<int>& links = node.structure.links;
+    const bool only_switches = std::ranges::all_of(links, is_switch);
     centre_.x = node.point.x;
-    if (!std::ranges::all_of(links, is_switch))
-        centre_.x = node.relaxation.mean_point().value_or(centre_.x);
+    if (!only_switches) centre_.x = node.relaxation.mean_point().value_or(centre_.x);
     for (const int j : links) {
         if (is_switch(j)) centre_.x[j] = box.upper[j];
     }
     estimates_ = node.relaxation.can_sample();
-    step_ = std::ranges::all_of(links, is_switch) ? kFirstStep : 0;
+    step_ = only_switches ? kFirstStep : 0;
 }
 
 // The estimates are trusted until a pass shows that they miss by more than is left to gain on them.
@@ -130,7 +126,8 @@ void InOut::offer_centre(FocusNode& node) {
     decisions_ = board.decisions;
     if (std::isinf(centre_.objective)) return;
     Trial best = search.risk.accepts(centre_.x, centre_.outcomes) ? centre_ : Trial{};
-    for (const Trial& anchor : best.x.empty() && !estimates_ ? anchors_ : std::vector<Trial>{}) {
+    const bool is_drawn = best.x.empty() && !estimates_;
+    for (const Trial& anchor : std::span(anchors_).first(is_drawn ? anchors_.size() : 0)) {
         const double share = acceptable_share(search, anchor.outcomes, centre_.outcomes, centre_.x);
         const double objective =
             anchor.objective + (share * (centre_.objective - anchor.objective));
@@ -153,8 +150,8 @@ bool InOut::separate(FocusNode& node) {
     const Search& search = node.search;
     Relaxation& relaxation = node.relaxation;
     relaxation.weigh_against(node.master.solve_work());
-    const double price = kSurcharge * std::max(0.0, -node.master.elastic_price());
-    const bool convex = is_convex(node);
+    const double price = kSurcharge * std::max(0.0, node.master.price_of_risk());
+    const bool convex = search.is_convex();
     const double enough =
         convex ? search.board.allowed_gap(node.bound) : kRootGap * std::abs(node.bound);
 

@@ -10,7 +10,8 @@ namespace domsip {
 class LevelBranching : public BranchingRule {
   public:
     [[nodiscard]] bool applies(const FocusNode& node) const override {
-        return node.levels.exist() && !node.point.is_fractional() && !node.point.known.empty();
+        return node.search.risk.has_levels() && !node.point.is_fractional() &&
+               !node.point.known.empty();
     }
 
     Children branch(FocusNode& node) override {
