@@ -11,18 +11,6 @@ namespace {
 // With fewer matrix entries over all scenarios, a pass is too cheap to be worth avoiding.
 constexpr double kEntriesWorthSampling = 5e4;
 
-constexpr std::int64_t kDearPass = 20'000'000;
-constexpr int kSuspects = 2;
-
-std::vector<int> worst_infeasible(const Reply& reply) {
-    Vector violations(reply.lower.size());
-    for (int l = 0; l < count(violations); ++l)
-        violations[l] = reply.lower[l] == kInfinity ? reply.violation[l] : 0;
-    std::vector<int> worst = largest(violations, 0, kSuspects);
-    std::ranges::sort(worst);
-    return worst;
-}
-
 int sample_size(const Program& program) {
     const int scenarios = program.scenarios.size();
     return std::min(scenarios, std::clamp(scenarios / 10, 2, 16));
@@ -136,20 +124,6 @@ bool Relaxation::has_passed(const Vector& x, bool exact) const {
            structure.restrict(x) == structure.restrict(passed_.x);
 }
 
-// Where a pass is dear, it is put off until the scenarios that had no recourse last time have some.
-std::optional<Reply> Relaxation::try_suspects(const Vector& x) {
-    if (suspects_.empty() || (pass_work_ < kDearPass && !search_.settings.diagnostics.eager_prices))
-        return std::nullopt;
-    Reply some = search_.pool.relax_some(x, suspects_);
-    if (std::ranges::find(some.lower, kInfinity) == some.lower.end()) return std::nullopt;
-    Batch all;
-    all.scenarios = search_.pool.all_scenarios();
-    all.width = some.width;
-    Reply reply(all);
-    reply.insert(suspects_, std::move(some));
-    return reply;
-}
-
 const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     const bool known = has_passed(x, exact);
     passed_.x = x;
@@ -158,12 +132,9 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     Vector inside = x;
     const SparseVector nudges = exact ? SparseVector{} : nudge(inside);
     passed_exactly_ = nudges.empty();
-    if (std::optional<Reply> infeasible = try_suspects(inside)) {
-        passed_.reply = std::move(*infeasible);
-    } else {
-        passed_.reply = search_.pool.relax(inside);
-        pass_work_ = search_.work() - before;
-        suspects_ = worst_infeasible(passed_.reply);
+    passed_.reply = screening_.relax(inside);
+    if (screening_.was_complete()) {
+        pass_work_ = screening_.pass_work();
         if (duals_.applies() && shares_duals_) learn_from_pass(inside);
     }
     undo_nudges(nudges, passed_.reply);

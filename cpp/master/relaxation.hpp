@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "master/dual_solutions.hpp"
+#include "master/screening.hpp"
 
 namespace domsip {
 
@@ -11,7 +12,7 @@ namespace domsip {
 /// sources of bounds to share. Each comes from a feasible dual solution, so it holds everywhere.
 class Relaxation {
   public:
-    explicit Relaxation(Search& search) : search_(search), duals_(search) {}
+    explicit Relaxation(Search& search) : search_(search), duals_(search), screening_(search) {}
 
     [[nodiscard]] bool can_estimate() const { return !duals_.empty() && shares_duals_; }
     /// Gives up estimates and samples, whose cuts are weak, if a pass costs no more than a few
@@ -26,7 +27,9 @@ class Relaxation {
     const Minorants& estimate_like(int scenario, const Vector& x);
     /// From those and from a new sample of the scenarios.
     const Minorants& sample(const Vector& x);
-    /// From every scenario. Unless `exact`, they may fall a little short at `x`, for better slopes.
+    /// From every scenario, unless some have no recourse. Unless `exact`, they may fall a little
+    /// short
+    /// at `x`, for better slopes.
     const Minorants& pass(const Vector& x, bool exact);
 
     /// The same minorants, as seen from another point.
@@ -42,16 +45,17 @@ class Relaxation {
 
   private:
     [[nodiscard]] SparseVector nudge(Vector& x) const;
-    std::optional<Reply> try_suspects(const Vector& x);
+
     void learn_from_pass(const Vector& x);
 
     Search& search_;
     DualSolutions duals_;
+    Screening screening_;
     Minorants estimated_;
     Minorants alike_;
     Minorants passed_;
     Minorants moved_;
-    std::vector<int> suspects_;  // the scenarios that last had no recourse
+
     std::optional<std::optional<Vector>> mean_point_;
     bool shares_duals_ = true;
     bool passed_exactly_ = false;

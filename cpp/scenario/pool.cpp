@@ -82,18 +82,16 @@ Batch Pool::batch_at(Query query, std::span<const double> x) const {
 }
 
 Reply Pool::relax(std::span<const double> x, std::vector<SparseVector> fixed_integers) {
-    Batch batch = batch_at(Query::kRelax, x);
-    batch.scenarios = all_;
-    batch.width = count(batch.point);
-    batch.solutions = std::move(fixed_integers);
-    return run_lps(std::move(batch));
+    return relax_some(x, all_, std::move(fixed_integers));
 }
 
-Reply Pool::relax_some(std::span<const double> x, std::vector<int> scenarios) {
+Reply Pool::relax_some(std::span<const double> x, std::vector<int> scenarios,
+                       std::vector<SparseVector> fixed_integers) {
     Batch batch = batch_at(Query::kRelax, x);
     batch.scenarios = std::move(scenarios);
     batch.width = count(batch.point);
-    return run(batch);
+    batch.solutions = std::move(fixed_integers);
+    return run_lps(std::move(batch));
 }
 
 Reply Pool::price(std::span<const double> x, std::vector<int> scenarios) {

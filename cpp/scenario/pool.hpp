@@ -51,7 +51,8 @@ class Pool {
     Reply run(const Batch& batch);
     Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {});
     /// Like `relax`, for these scenarios only.
-    Reply relax_some(std::span<const double> x, std::vector<int> scenarios);
+    Reply relax_some(std::span<const double> x, std::vector<int> scenarios,
+                     std::vector<SparseVector> fixed_integers = {});
     Reply solve(std::span<const double> x, std::vector<int> scenarios, int effort,
                 std::vector<SparseVector> starts, Vector goals = {});
     Reply price(std::span<const double> x, std::vector<int> scenarios);

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "search/search.hpp"
+
+namespace domsip {
+
+/// Solves the scenarios' LPs, and saves the rest of a dear pass once some have no recourse.
+///
+/// After such a pass, and in the first, they are solved in parts that double in size, beginning
+/// with those that failed last.
+class Screening {
+  public:
+    explicit Screening(Search& search) : search_(search), order_(search.pool.all_scenarios()) {}
+
+    /// The scenarios that it left out have a lower bound of -inf.
+    Reply relax(const Vector& x);
+    /// Whether the last call left none out.
+    [[nodiscard]] bool was_complete() const { return was_complete_; }
+    /// What a complete pass costs, as far as is known.
+    [[nodiscard]] std::int64_t pass_work() const { return pass_work_; }
+
+  private:
+    [[nodiscard]] bool is_dear(std::int64_t work) const;
+    Reply relax_in_parts(const Vector& x);
+
+    Search& search_;
+    std::vector<int> order_;
+    bool is_wary_ = search_.pool.has_sparse_block();
+    bool was_complete_ = true;
+    std::int64_t pass_work_ = 0;
+};
+
+}  // namespace domsip
