@@ -99,6 +99,9 @@ struct LinearModel {
     [[nodiscard]] int columns() const { return count(cost); }
     [[nodiscard]] int rows() const { return count(row_lower); }
     [[nodiscard]] bool has_integers() const;
+    [[nodiscard]] bool is_binary(int j) const {
+        return integer[j] != 0 && box.lower[j] == 0 && box.upper[j] == 1;
+    }
 
     int add_column(double column_cost, double lower, double upper, bool is_integer = false);
     void add_row(std::span<const Entry> entries, double lower, double upper);

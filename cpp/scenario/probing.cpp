@@ -14,10 +14,6 @@ constexpr std::int64_t kProbingVisits = 300;
 // The nearest implications of a probe. The others mostly follow from those.
 constexpr int kMostImplications = 3;
 
-bool is_binary(const LinearModel& model, int j) {
-    return model.integer[j] != 0 && model.box.lower[j] == 0 && model.box.upper[j] == 1;
-}
-
 /// Bound propagation that visits only the rows that a change reaches, and can be undone.
 class Propagator {
   public:
@@ -108,7 +104,7 @@ class Propagator {
             const double a = sign * entry;
             const double term = greatest(-a, j, box);
             const bool is_link = j >= own_;
-            if (is_link && !(rounds_links_ && is_binary(model_, j))) continue;
+            if (is_link && !(rounds_links_ && model_.is_binary(j))) continue;
             if (std::abs(a) < 1 / tolerance::kLarge || (unbounded == 1 && !std::isinf(term)))
                 continue;
             double limit = (room - (std::isinf(term) ? 0 : term)) / a;
@@ -254,7 +250,7 @@ class Prober {
 Probing probe_links(const LinearModel& model, int own) {
     std::vector<int> binaries;
     for (int j = own; j < model.columns(); ++j) {
-        if (is_binary(model, j)) binaries.push_back(j);
+        if (model.is_binary(j)) binaries.push_back(j);
     }
     if (binaries.empty()) return {};
     Prober prober(model, own);

@@ -12,6 +12,10 @@ constexpr double kPatience = 3;
 constexpr int kUrgentSteps = 6;
 constexpr double kLeastShare = 0.05;
 constexpr double kLargestShare = 0.8;
+// Until there is a decision. After the first seconds, the problem may well have none.
+constexpr double kEagerShare = 2.4;
+constexpr double kEagerWork = 6e9;
+constexpr double kShareWithoutDecision = 0.6;
 
 }  // namespace
 
@@ -60,9 +64,11 @@ void Errand::send_out() {
     // While the method is busy with its master, a second core has nothing else to do.
     const double idle = 1 - (static_cast<double>(main_.pool.work()) /
                              std::max(1.0, static_cast<double>(main_.work())));
-    const double least = incumbent ? std::max(kLeastShare, idle / 2) : 0.5;
-    const double share =
-        std::clamp(std::pow(patience / std::max(spent, 1.0), 2), least, kLargestShare);
+    double share = spent < kEagerWork ? kEagerShare : kShareWithoutDecision;
+    if (incumbent) {
+        share = std::clamp(std::pow(patience / std::max(spent, 1.0), 2),
+                           std::max(kLeastShare, idle / 2), kLargestShare);
+    }
     // A turn holds at least one step, or the method would wait for its end. For a first decision,
     // it does wait.
     const double turn =

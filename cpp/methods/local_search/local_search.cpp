@@ -15,8 +15,10 @@ constexpr double kFirstPenalty = 10;
 constexpr double kLargestPenalty = 1e5;
 constexpr int kPassesPerBox = 40;
 constexpr std::int64_t kLeastWorkPerBox = 30'000'000;
-// After so many steps without a gain, it starts again from another point of the tree.
-constexpr int kStepsToRestart = 40;
+// The patience of a descent that has no acceptable plan. It grows with each restart.
+constexpr int kFirstPatience = 2;
+constexpr int kPatienceWithDecision = 8;
+constexpr int kLongestPatience = 40;
 constexpr int kSmallEquivalents = 6;
 
 }  // namespace
@@ -24,8 +26,10 @@ constexpr int kSmallEquivalents = 6;
 LocalSearch::LocalSearch(Search& search)
     : search_(search),
       experience_(search),
-      neighbourhoods_(search.program, search.pool.structure().links),
-      is_convex_(search.is_convex()) {}
+      neighbourhoods_(search.program, search.pool.structure()),
+      is_convex_(search.is_convex()),
+      descent_(kFirstPatience),
+      safe_penalty_(kFirstPenalty) {}
 
 void LocalSearch::follow(const Master& master, bool is_root) {
     const int first = search_.program.first_columns;
@@ -49,7 +53,9 @@ void LocalSearch::follow(const Master& master, bool is_root) {
 
 void LocalSearch::adopt(const Decision& decision) {
     plan_ = experience_.plan_of(decision.x, decision.recourse_cost);
-    idle_steps_ = whole_searches_ = 0;
+    descent_ = Descent(kPatienceWithDecision);
+    descent_.judge({}, plan_, 0);
+    whole_searches_ = 0;
 }
 
 std::int64_t LocalSearch::work_per_box() const {
@@ -89,16 +95,42 @@ bool LocalSearch::search_box(const std::vector<int>& freed, const Vector& around
     return !frame || SubSearch(experience_, *frame, plan_).run(work_per_box());
 }
 
-// The root knows nothing of ranks or penalties. Where those matter, the relaxation with both is the
-// better guide. Otherwise the tree's latest point brings variety.
+// Small neighbourhoods cannot change a plan's character, such as the units that run all day. A new
+// rounding can. The root knows nothing of ranks or penalties, so where those matter, the relaxation
+// with both is the better guide. Otherwise the tree's latest point brings variety.
 void LocalSearch::restart() {
-    own_guide_.reset();
-    if (++restarts_ % 2 == 1 && (search_.risk.has_levels() || !search_.board.incumbent())) {
-        if (const auto frame = frame_for(neighbourhoods_.decisions(), plan_.x))
-            own_guide_ = SubSearch(experience_, *frame, plan_).relax();
-    }
-    plan_ = {};
-    idle_steps_ = 0;
+    const bool has_decision = search_.board.incumbent().has_value();
+    const Plan& reached = descent_.safe_plan().exists() ? descent_.safe_plan() : plan_;
+    if (experience_.merit(reached) < experience_.merit(best_plan_)) best_plan_ = reached;
+    if (has_decision != std::exchange(had_decision_, has_decision)) best_guide_.reset();
+    descent_ = Descent(std::min(kFirstPatience + ++restarts_,
+                                has_decision ? kPatienceWithDecision : kLongestPatience));
+
+    // A descent that was given up early may need only the larger neighbourhoods of today.
+    const bool resumes = !has_decision && restarts_ % 3 == 0;
+    plan_ = resumes ? best_plan_ : Plan{};
+    own_guide_ = resumes ? best_guide_ : std::nullopt;
+    if (resumes || (has_decision && !search_.risk.has_levels())) return;
+
+    if (has_decision) experience_.penalty = safe_penalty_ * price_;
+    std::optional<LinearModel> frame = frame_for(neighbourhoods_.decisions(), best_plan_.x);
+    if (!frame || (best_guide_ && !turn_one_decision(frame->box))) return best_guide_.reset();
+    own_guide_ = SubSearch(experience_, *frame, best_plan_).relax();
+    if (!best_guide_) best_guide_ = own_guide_;
+}
+
+// A decision on which the best plan and its guide disagree must go the guide's way, if there is
+// one.
+bool LocalSearch::turn_one_decision(Box& box) {
+    const Vector& plan = best_plan_.x;
+    const Vector& guide = best_guide_.value().x;
+    Vector doubt(plan.size());
+    for (const int j : neighbourhoods_.decisions()) doubt[j] = std::abs(plan[j] - guide[j]);
+    const int j = neighbourhoods_.pick(doubt);
+    if (j < 0) return false;
+    if (guide[j] > plan[j]) box.lower[j] = plan[j] + 1;
+    if (guide[j] < plan[j]) box.upper[j] = plan[j] - 1;
+    return true;
 }
 
 // Only what is fractional is free, unless that has failed before.
@@ -132,8 +164,8 @@ void LocalSearch::improve_plan() {
         promise[j] = std::clamp(distance > 0.01 ? 0.6 + distance : cheapness / 2, 0.05, 1.0);
     }
     const std::int64_t began = search_.work();
-    const std::vector<int> freed =
-        neighbourhoods_.draw(static_cast<int>(size_), promise, search_.workspace.effort.work);
+    const std::vector<int> freed = neighbourhoods_.draw(static_cast<int>(size_), plan_.x, promise,
+                                                        search_.workspace.effort.work);
     const bool complete = search_box(freed, Vector(plan_.x));
     if (!complete) size_ = std::max(0.85 * size_, 4.0);
     if (complete && 2 * (search_.work() - began) < work_per_box())
@@ -173,11 +205,10 @@ Plan LocalSearch::test_as_lp(const Vector& x) {
     return experience_.plan_of(x, recourse);
 }
 
-// It takes turns with the LPs where those mislead, and else follows every other restart.
+// It takes turns with the LPs where those mislead.
 bool LocalSearch::wants_small_equivalent() const {
     if (search_.board.incumbent() || equivalents_ == kSmallEquivalents) return false;
-    if (search_.pool.structure().integer || roundings_ >= 2) return steps_ % 2 == 1;
-    return !plan_.exists() && restarts_ / 2 > equivalents_;
+    return (search_.pool.structure().integer || roundings_ >= 2) && steps_ % 2 == 1;
 }
 
 // Takes the scenarios that have failed, and a few more each time from across the outcomes.
@@ -202,22 +233,31 @@ void LocalSearch::try_small_equivalent() {
 void LocalSearch::reprice(bool improved) {
     double& penalty = experience_.penalty;
     if (plan_.shortfall <= 0) {
-        penalty = std::clamp(improved ? penalty : penalty / 1.3, price_, kFirstPenalty * price_);
-    } else if (!search_.board.incumbent() || !improved) {
-        penalty =
-            std::min(penalty * (search_.board.incumbent() ? 1.3 : 3), kLargestPenalty * price_);
+        penalty = std::clamp(improved ? penalty : penalty / 1.3, price_, safe_penalty_ * price_);
+    } else if (!descent_.safe_plan().exists()) {
+        penalty = std::min(3 * penalty, kLargestPenalty * price_);
+    } else if (!improved) {
+        penalty = std::min(1.3 * penalty, kLargestPenalty * price_);
     }
 }
 
+// The way back from a cheap and risky plan may be too long for any neighbourhood.
+void LocalSearch::retreat() {
+    plan_ = descent_.safe_plan();
+    safe_penalty_ = std::min(2 * safe_penalty_, kLargestPenalty);
+    experience_.penalty = safe_penalty_ * price_;
+}
+
 // Cuts reach the benchmark only in the limit, and from outside, so continuous plans aim beyond it.
-// A first decision wants all the room that there is, if its cost is unknown or will be lowered.
+// A first decision wants all the room that there is, if its cost is unknown or will be lowered,
+// or if the first rounding missed.
 void LocalSearch::set_margin() {
     const Scoreboard& board = search_.board;
     double& margin = experience_.margin;
     margin = 0;
     if (!search_.risk.constrains()) return;
     if (!board.incumbent() &&
-        (search_.pool.structure().integer || neighbourhoods_.decisions().empty())) {
+        (search_.pool.structure().integer || neighbourhoods_.decisions().empty() || steps_ > 1)) {
         margin = outcome_size_ / 4;
         experience_.penalty = std::max(experience_.penalty, 10 * kFirstPenalty * price_);
     } else if (search_.prepared.has_continuous_decision()) {
@@ -258,14 +298,13 @@ void LocalSearch::step() {
     }
 
     if (!plan_.exists()) return;
-    const bool improved =
-        experience_.merit(plan_) < experience_.merit(before) - board.allowed_gap(plan_.objective);
+    const double least_gain = board.allowed_gap(plan_.objective);
+    const bool improved = experience_.merit(plan_) < experience_.merit(before) - least_gain;
+    if (improved) whole_searches_ = 0;
+    const Descent::Advice advice = descent_.judge(before, plan_, least_gain);
     reprice(improved);
-    if (improved) idle_steps_ = whole_searches_ = 0;
-    if (!improved && ++idle_steps_ >= (board.incumbent() ? kStepsToRestart
-                                                         : std::min(4 << std::min(restarts_, 4),
-                                                                    kStepsToRestart)))
-        restart();
+    if (advice == Descent::Advice::kRetreat) retreat();
+    if (advice == Descent::Advice::kRestart) restart();
 }
 
 }  // namespace domsip

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "master/master.hpp"
+#include "methods/local_search/descent.hpp"
 #include "methods/local_search/experience.hpp"
 #include "methods/local_search/neighbourhoods.hpp"
 
@@ -36,6 +37,7 @@ class LocalSearch {
   private:
     [[nodiscard]] const Guide& guide() const { return own_guide_ ? *own_guide_ : root_; }
     void restart();
+    bool turn_one_decision(Box& box);
     void round_guide();
     std::optional<LinearModel> frame_for(const std::vector<int>& freed, const Vector& around);
     void improve_plan();
@@ -45,6 +47,7 @@ class LocalSearch {
     [[nodiscard]] bool wants_small_equivalent() const;
     void try_small_equivalent();
     void reprice(bool improved);
+    void retreat();
     void set_margin();
 
     Search& search_;
@@ -53,6 +56,14 @@ class LocalSearch {
     bool is_convex_;  // then one decision is enough, since the root's centre improves it
     Plan plan_;
     std::optional<Guide> own_guide_;
+    Descent descent_;
+    double
+        safe_penalty_;  // the most that it is beside an acceptable plan, in multiples of `price_`
+
+    // Restarts set out from these.
+    Plan best_plan_;
+    std::optional<Guide> best_guide_;
+    bool had_decision_ = false;  // when that guide was made
 
     // From the master.
     LinearModel frame_;
@@ -67,8 +78,7 @@ class LocalSearch {
     double size_ = 20;  // of a neighbourhood
     int steps_ = 0;
     int roundings_ = 0;                // in a row that gave no plan
-    int idle_steps_ = 0;               // in a row that gave no better one
-    int whole_searches_ = 0;           // of those, with every decision free
+    int whole_searches_ = 0;           // without a gain, and with every decision free
     std::vector<int> hard_scenarios_;  // in which some plan had no recourse
     int equivalents_ = 0;
     int restarts_ = 0;

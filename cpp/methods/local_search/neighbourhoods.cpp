@@ -14,8 +14,9 @@ constexpr double kScatteredShare = 0.15;
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const Program& program, const std::vector<int>& links)
+Neighbourhoods::Neighbourhoods(const Program& program, const Decomposition& structure)
     : rows_(program.core.matrix),
+      implications_(program, structure.induced),
       first_rows_(program.first_rows),
       is_decision_(program.core.columns()) {
     rows_.transpose_into(program.core.columns(), columns_);
@@ -24,6 +25,7 @@ Neighbourhoods::Neighbourhoods(const Program& program, const std::vector<int>& l
         decisions_.push_back(j);
         is_decision_[j] = 1;
     };
+    const std::vector<int>& links = structure.links;
     // Integers such as start-ups follow from the links, if those are integers themselves.
     const auto is_integer = [&](int j) { return program.core.integer[j] != 0; };
     if (!links.empty() && std::ranges::all_of(links, is_integer)) {
@@ -33,9 +35,19 @@ Neighbourhoods::Neighbourhoods(const Program& program, const std::vector<int>& l
     }
 }
 
+int Neighbourhoods::pick(const Vector& weights) {
+    Vector keys;
+    for (const int j : decisions_)
+        keys.push_back(weights[j] > tolerance::kIntegrality ? weights[j] / -std::log(uniform())
+                                                            : 0);
+    const std::vector<int> first = largest(keys, 0, 1);
+    return first.empty() ? -1 : decisions_[first.front()];
+}
+
 // Dijkstra's method from the seeds. Each draw has its own lengths for short and for long rows,
 // and for the two stages, which is what gives the sets their different shapes.
-std::vector<int> Neighbourhoods::draw(int size, const Vector& promise, std::int64_t& work) {
+std::vector<int> Neighbourhoods::draw(int size, const Vector& plan, const Vector& promise,
+                                      std::int64_t& work) {
     if (size >= count(decisions_)) return decisions_;
     Vector keys;
     for (const int j : decisions_) keys.push_back(promise[j] / -std::log(uniform()));
@@ -51,12 +63,21 @@ std::vector<int> Neighbourhoods::draw(int size, const Vector& promise, std::int6
     std::vector<std::uint8_t> crossed(rows_.size());
     std::vector<int> chosen;
     std::vector<int> passed_over;
-    while (!queue.empty() && count(chosen) < size) {
+    std::vector<std::uint8_t> is_chosen(plan.size());
+    const auto choose = [&](int j) {
+        if (is_chosen[j] != 0 || size == 0) return;
+        --size;
+
+        for (const int other : implications_.follow(j, plan, is_chosen)) {
+            if (is_decision_[other] != 0) chosen.push_back(other);
+        }
+    };
+    while (!queue.empty() && size > 0) {
         const auto [distance, j] = queue.top();
         queue.pop();
         if (std::exchange(seen[j], 1) != 0) continue;
         if (is_decision_[j] != 0)
-            (distance == 0 || uniform() < promise[j] ? chosen : passed_over).push_back(j);
+            distance == 0 || uniform() < promise[j] ? choose(j) : passed_over.push_back(j);
         for (const auto& [i, entry] : columns_[j]) {
             if (std::exchange(crossed[i], 1) != 0) continue;
             const double length = std::pow(count(rows_[i]), power) *
@@ -71,8 +92,7 @@ std::vector<int> Neighbourhoods::draw(int size, const Vector& promise, std::int6
     for (const int k : descending(keys)) {
         if (seen[decisions_[k]] == 0) passed_over.push_back(decisions_[k]);
     }
-    passed_over.resize(std::min(count(passed_over), size - count(chosen)));
-    chosen.insert(chosen.end(), passed_over.begin(), passed_over.end());
+    std::ranges::for_each(passed_over, choose);
     return chosen;
 }
 

@@ -4,7 +4,7 @@
 #include <random>
 #include <vector>
 
-#include "program/program.hpp"
+#include "methods/local_search/implications.hpp"
 
 namespace domsip {
 
@@ -14,14 +14,18 @@ namespace domsip {
 /// hours of all units, or a few units, or the arcs around a node, without knowing those words.
 class Neighbourhoods {
   public:
-    Neighbourhoods(const Program& program, const std::vector<int>& links);
+    Neighbourhoods(const Program& program, const Decomposition& structure);
 
     /// The integer columns that a neighbourhood fixes or frees. The others follow from them.
     [[nodiscard]] const std::vector<int>& decisions() const { return decisions_; }
 
-    /// So many decisions, near a few seeds. `promise` is between 0 and 1 for each first-stage
-    /// column, and says how likely it is to change.
-    std::vector<int> draw(int size, const Vector& promise, std::int64_t& work);
+    /// So many decisions, near a few seeds, and those that would have to leave `plan` with them.
+    /// `promise` is between 0 and 1 for each first-stage column, and says how likely it is to
+    /// change.
+    std::vector<int> draw(int size, const Vector& plan, const Vector& promise, std::int64_t& work);
+
+    /// One decision, with a chance in proportion to its weight. It is -1 if none has any.
+    int pick(const Vector& weights);
 
   private:
     // Between 0 and 1. The standard's distributions differ between libraries, so none is used.
@@ -29,6 +33,7 @@ class Neighbourhoods {
 
     SparseRows rows_;
     SparseRows columns_;
+    Implications implications_;
     int first_rows_;
     std::vector<int> decisions_;
     std::vector<std::uint8_t> is_decision_;
