@@ -22,6 +22,7 @@ constexpr double kEnoughScenarios = 15;
 constexpr double kClearLead = 3;
 // The least that it gets while the two gaps are alike.
 constexpr double kEvenShare = 0.3;
+constexpr double kEvenShareIfLarge = 0.7;
 constexpr double kPatienceInSeconds = 0.1;
 
 // The tree's work before HiGHS sets out: a small part of the least that HiGHS would take.
@@ -92,8 +93,11 @@ class Race {
         const double gap = value - tree_.bound();
         const double lead =
             std::isfinite(gap) && gap > 0 ? std::min((value - rivals_bound) / gap, 20.0) : 1;
-        return std::clamp(
-            std::max(kEvenShare, std::pow(size_ / kEvenSize, 1.5)) * std::pow(lead, 3), 0.02, 20.0);
+        // Beside large scenarios HiGHS's bound says less about who will finish.
+        const bool large = search_.pool.has_sparse_block();
+        const double even =
+            std::max(large ? kEvenShareIfLarge : kEvenShare, std::pow(size_ / kEvenSize, 1.5));
+        return std::clamp(even * std::pow(lead, 3), large ? kEvenShareIfLarge / 2 : 0.02, 20.0);
     }
 
     // A run with a time limit makes no promise to repeat. There the tree does not idle until HiGHS
@@ -132,7 +136,11 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
 
     BranchAndCut tree(search, heuristics);
     Race race(search, tree, size);
-    const std::int64_t alone = search.settings.diagnostics.eager_rival ? 0 : work_alone(size);
+    // On large integer recourse, the tree's first step alone may outlast HiGHS.
+    const bool rival_first =
+        search.settings.diagnostics.eager_rival ||
+        (size <= kEvenSize && search.pool.structure().integer && search.pool.has_sparse_block());
+    const std::int64_t alone = rival_first ? 0 : work_alone(size);
     race.run_tree(fits && size <= kLargestRival ? search.work() + alone : kNoLimit);
     if (fits && !race.is_over()) {
         try {

@@ -87,6 +87,13 @@ class Extensive {
                board.nodes >= search_.settings.node_limit;
     }
 
+    // With large scenarios, any other option or start makes HiGHS many times faster or slower, as
+    // if by chance. So the rival makes the very run that the method makes alone, and cannot trail
+    // it.
+    [[nodiscard]] bool runs_as_if_alone() const {
+        return rival_ && search_.pool.has_sparse_block();
+    }
+
     [[nodiscard]] const LinearModel& for_highs() const { return soft_ ? *soft_ : form_.model; }
 
     // Lower costs relax the equivalent, in the objective and in the rows that define the outcomes.
@@ -179,8 +186,8 @@ class Extensive {
         limits.absolute_gap = 0.98 * board.allowed_gap(0);
         limits.feasibility = feasibility;
         limits.highs = options;
-        if (rival_) {
-            // On a small equivalent, sub-MIPs and strong branching take half of the time, and no
+        if (rival_ && !runs_as_if_alone()) {
+            // With small scenarios, sub-MIPs and strong branching take half of the time, and no
             // turn can end within them.
             limits.highs.insert(limits.highs.end(),
                                 {{"mip_heuristic_run_rins", "false"},
@@ -230,7 +237,8 @@ class Extensive {
 
     [[nodiscard]] Vector start() const {
         const auto& incumbent = search_.board.incumbent();
-        if (!incumbent) return {};
+        if (!incumbent || (runs_as_if_alone() && last_taken_.empty() && !search_.settings.start))
+            return {};
         const Vector outcomes = search_.direct.outcomes(incumbent->x, incumbent->recourse_cost);
         if (!std::ranges::all_of(outcomes, [](double f) { return std::isfinite(f); })) return {};
         Vector z = incumbent->x;
