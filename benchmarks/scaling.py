@@ -1,7 +1,7 @@
 """Measures how domsip scales with scenarios, with threads and with MPI ranks.
 
     python benchmarks/scaling.py
-    python benchmarks/scaling.py --series dcap_2_3_3_{}_o2 --scenarios 100,1000 --parallel ''
+    python benchmarks/scaling.py --series dcap_2_3_3_{}_o2 --scenarios 100,1000 --parallel '' --large ''
 
 No run polishes. Writes scaling.json and scaling.md into --out after every case.
 """
@@ -13,6 +13,7 @@ import sys
 from dataclasses import replace
 
 from cases import Case, find_cases
+from domsip.solve.options import Options
 from measure import Record, measure
 from results import (
     Results,
@@ -28,6 +29,9 @@ from results import (
 
 SERIES = "supply_10_25_{}_o2_k20,sslp_10_50_{}_o2_k10"
 PARALLEL = "supply_10_25_10000_o2_k20,sslp_10_50_2000_o2_k10,dcap_2_3_3_500_o2"
+LARGE = "commitment_10_24_{}_o2_s1"
+LARGE_SCENARIOS = (100, 1000, 10000)
+LARGE_SECONDS = 30
 MANY_RANKS = 100
 
 
@@ -40,12 +44,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--series", type=words, default=SERIES, help="generated names, {} for the scenarios")
     add("--scenarios", type=words, default="1000,10000,100000", help="default: %(default)s")
     add("--parallel", type=words, default=PARALLEL, help="cases for 1 against N threads and ranks")
+    add("--large", type=words, default=LARGE, help="as --series, for rounds of cuts at the root")
     return parser.parse_args()
 
 
-def run_case(case: Case, arguments: argparse.Namespace, *, parallel: bool) -> Record:
+def run_case(case: Case, arguments: argparse.Namespace, options: Options, *, parallel: bool) -> Record:
     program, cores, memory = case.program(), arguments.threads, arguments.memory
-    options = common_options(arguments)
     one = replace(options, threads=1)
     runs = {"threads": measure("domsip", program, options, memory)}
     if parallel:
@@ -72,6 +76,17 @@ def growth_row(case: Record, previous: Record | None) -> Record:
     }
 
 
+def rounds_row(case: Record, previous: Record | None) -> Record:
+    run = case["runs"]["threads"]
+    row = {"case": case["name"], "end": time_cell(run)}
+    row["first decision"] = number(run["decisions"][0][0]) if run.get("decisions") else "none"
+    for key, title, unit in ("seconds_a_round", "ms a round", 1000), ("megabytes", "MB", 1):
+        value, before = run.get(key), previous and previous["runs"]["threads"].get(key)
+        row[title] = number(unit * value) if value else ""
+        row[f"{title} grew by"] = number(value / before) if value and before else ""
+    return row | {"check": "; ".join(case["faults"]) or "ok"}
+
+
 def parallel_row(case: Record, cores: int) -> Record:
     one, ranks = case["runs"]["one"], case["runs"]["ranks"]
     row = {"case": case["name"], "1 thread": time_cell(one)}
@@ -96,30 +111,36 @@ def parallel_row(case: Record, cores: int) -> Record:
 def main() -> Results:
     arguments = parse_arguments()
     results = Results(arguments.out / "scaling.json", arguments.resume)
+    options = common_options(arguments)
     growth: list[Record] = []
+    rounds: list[Record] = []
     parallel: list[Record] = []
 
-    def result(case: Case, *, parallel: bool) -> Record:
+    def result(case: Case, options: Options, *, parallel: bool = False) -> Record:
         key = f"{case.name} in parallel" if parallel else case.name
         if key not in results.cases:
-            results.add(key, run_case(case, arguments, parallel=parallel))
+            results.add(key, run_case(case, arguments, options, parallel=parallel))
         return results.cases[key]
 
     def write() -> str:
-        tables = "\n".join(markdown(rows) for rows in (growth, parallel) if rows)
+        tables = "\n".join(markdown(rows) for rows in (growth, rounds, parallel) if rows)
         text = f"{machine()}. Threads: {arguments.threads}. Times are in seconds.\n\n{tables}"
         results.path.with_suffix(".md").write_text(text)
         return text
 
-    for series in arguments.series:
-        previous = None
-        for count in arguments.scenarios:
-            case = result(Case(series.format(count)), parallel=False)
-            growth.append(growth_row(case, previous))
-            previous = case
-            write()
+    for rows, row_of, names, counts, limited in (
+        (growth, growth_row, arguments.series, arguments.scenarios, options),
+        (rounds, rounds_row, arguments.large, LARGE_SCENARIOS, replace(options, time_limit=LARGE_SECONDS)),
+    ):
+        for series in names:
+            previous = None
+            for count in counts:
+                case = result(Case(series.format(count)), limited)
+                rows.append(row_of(case, previous))
+                previous = case
+                write()
     for found in find_cases(arguments.parallel):
-        parallel.append(parallel_row(result(found, parallel=True), arguments.threads))
+        parallel.append(parallel_row(result(found, options, parallel=True), arguments.threads))
         write()
     print(write())
     return results

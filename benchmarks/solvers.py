@@ -67,6 +67,9 @@ def _answer(solution: Solution, seconds: float, **details: Any) -> Answer:
     for name in ("method", "nodes", "lp_solves", "mip_solves", "polished"):
         details[name] = getattr(solution, name)
     details["decisions"] = _improvements(solution.history[:, :2].tolist())
+    for part in solution.statistics:
+        if part["part"] == "in_out" and part["calls"]:
+            details["seconds_a_round"] = part["seconds"] / part["calls"]
     values = solution.objective, solution.bound, solution.decision, solution.recourse
     return Answer(str(solution.status), seconds, *values, details)
 

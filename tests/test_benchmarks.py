@@ -56,7 +56,8 @@ def test_the_primal_integral_is_the_area_under_the_gap():
 @linux
 def test_scaling_counts_the_traffic_between_ranks(tmp_path):
     name = "supply_2_3_20_o2"
-    cases = run("scaling", "--series=", f"--parallel={name}", "--threads=2", out=tmp_path)
+    flags = "--series=", "--large=", f"--parallel={name}", "--threads=2"
+    cases = run("scaling", *flags, out=tmp_path)
     ranks = cases[f"{name} in parallel"]["runs"]["ranks"]
     assert ranks["bytes"] > ranks["messages"] == 2 * ranks["rounds"] > 0
 

@@ -24,6 +24,8 @@ constexpr double kClearLead = 3;
 constexpr double kEvenShare = 0.3;
 constexpr double kEvenShareIfLarge = 0.7;
 constexpr double kPatienceInSeconds = 0.1;
+constexpr std::int64_t kSlice = 50'000'000;
+constexpr std::int64_t kWorkForFirstDecision = 8'000'000'000;
 
 // The tree's work before HiGHS sets out: a small part of the least that HiGHS would take.
 std::int64_t work_alone(double size) {
@@ -59,6 +61,13 @@ class Race {
         tree_goes_on_ = tree_.run_until(due_);
     }
 
+    /// The local search needs the second core for that, more than HiGHS does for a large root.
+    void seek_first_decision() {
+        const std::int64_t end = due_ + std::min(kWorkForFirstDecision, kNoLimit - due_);
+        while (due_ < end && tree_goes_on_ && !search_.board.incumbent() && !is_over())
+            run_tree(std::min(end, due_ + kSlice));
+    }
+
     /// A `Rival`.
     bool take_turn(const RivalsTurn& turn) {
         const double share = share_against(turn.bound);
@@ -78,7 +87,7 @@ class Race {
         // In slices, so that a long turn notices when it has become moot.
         while (due_ < end && tree_goes_on_ && !is_over() &&
                (turn.highs == nullptr || !is_moot(*turn.highs)))
-            run_tree(std::min(end, due_ + 50'000'000));
+            run_tree(std::min(end, due_ + kSlice));
         while (runs_ahead && share >= kEvenShare / 2 && may_heed_the_clock() &&
                !turn.highs->has_news() && tree_goes_on_ && !is_over())
             run_tree(due_ + 20'000'000);
@@ -142,6 +151,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
         (size <= kEvenSize && search.pool.structure().integer && search.pool.has_sparse_block());
     const std::int64_t alone = rival_first ? 0 : work_alone(size);
     race.run_tree(fits && size <= kLargestRival ? search.work() + alone : kNoLimit);
+    if (size > kEvenSize) race.seek_first_decision();
     if (fits && !race.is_over()) {
         try {
             solve_extensive(search, heuristics,
