@@ -9,7 +9,7 @@
 namespace domsip {
 namespace {
 
-// In visits of each entry, for all probes together.
+// In visits of each entry. All probes get equal parts of it, or a long chain would starve the last.
 constexpr std::int64_t kProbingVisits = 300;
 // The nearest implications of a probe. The others mostly follow from those.
 constexpr int kMostImplications = 3;
@@ -17,12 +17,14 @@ constexpr int kMostImplications = 3;
 /// Bound propagation that visits only the rows that a change reaches, and can be undone.
 class Propagator {
   public:
-    explicit Propagator(const LinearModel& model, int own)
+    Propagator(const LinearModel& model, int own, int probes)
         : box(model.box), model_(model), own_(own), is_queued_(model.rows(), 1) {
         model.matrix.transpose_into(model.columns(), columns);
         for (int i = 0; i < model.rows(); ++i) queue_.push_back(i);
         visits_left_ = kProbingVisits * count(model.matrix.entries);
+        visits_per_probe_ = visits_left_ / probes;
         propagate();
+        visits_left_ = 0;
         root = box;
         changed.clear();
     }
@@ -33,13 +35,12 @@ class Propagator {
             box.lower[j] = root.lower[j];
             box.upper[j] = root.upper[j];
         }
+        visits_left_ += visits_per_probe_;
         box.lower[link] = box.upper[link] = value;
         rounds_links_ = value == std::round(value);
         note_change(link);
         return propagate();
     }
-
-    [[nodiscard]] bool is_exhausted() const { return visits_left_ < 0; }
 
     /// The most that sign * sum can be, rounded up.
     static double most(std::span<const Entry> sum, double sign, const Box& box) {
@@ -75,8 +76,8 @@ class Propagator {
         for (int at = 0; at < count(queue_); ++at) {
             const int i = queue_[at];
             is_queued_[i] = 0;
-            feasible = feasible && (is_exhausted() || (tighten(i, 1, model_.row_upper[i]) &&
-                                                       tighten(i, -1, -model_.row_lower[i])));
+            feasible = feasible && (visits_left_ < 0 || (tighten(i, 1, model_.row_upper[i]) &&
+                                                         tighten(i, -1, -model_.row_lower[i])));
         }
         queue_.clear();
         return feasible;
@@ -125,6 +126,7 @@ class Propagator {
     int own_;
     std::vector<int> queue_;
     std::vector<std::uint8_t> is_queued_;
+    std::int64_t visits_per_probe_ = 0;
     std::int64_t visits_left_ = 0;
     bool rounds_links_ = false;
 };
@@ -132,7 +134,8 @@ class Propagator {
 /// Gathers the steps of each sum: a column, or a row of recourse alone, with either sign.
 class Prober {
   public:
-    Prober(const LinearModel& model, int own) : model_(model), own_(own), propagator_(model, own) {}
+    Prober(const LinearModel& model, int own, int links)
+        : model_(model), own_(own), propagator_(model, own, 3 * links) {}
 
     void probe(int link) {
         std::vector<std::pair<Key, Mixing::Step>> found;
@@ -162,8 +165,6 @@ class Prober {
                              (top + step.bound) / 2 + tolerance::kProbingGain * (top - step.bound);
         }
     }
-
-    [[nodiscard]] bool is_exhausted() const { return propagator_.is_exhausted(); }
 
     LinearModel induced;
 
@@ -253,8 +254,8 @@ Probing probe_links(const LinearModel& model, int own) {
         if (model.is_binary(j)) binaries.push_back(j);
     }
     if (binaries.empty()) return {};
-    Prober prober(model, own);
-    for (int k = 0; k < count(binaries) && !prober.is_exhausted(); ++k) prober.probe(binaries[k]);
+    Prober prober(model, own, count(binaries));
+    for (const int link : binaries) prober.probe(link);
     return {prober.mixings(), std::move(prober.induced)};
 }
 

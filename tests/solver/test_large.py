@@ -96,3 +96,25 @@ def test_one_small_side_does_not_set_the_units_of_a_large_model():
 
     assert result.status == "optimal" and math.isfinite(result.bound)
     assert result.objective == pytest.approx(min(map(cost, 2 * demand.ravel())), rel=2e-7)
+
+
+def test_the_last_unit_is_probed_as_well_as_the_first():
+    """No ramp reaches the least output, so each unit runs all day or never. Neither pays."""
+    units, hours = 30, 24
+    on, power = ds.Variable((units, hours), boolean=True), ds.Variable((units, hours), nonneg=True)
+    change = power[:, 1:] - power[:, :-1]
+    rows = [power >= 10 * on, power <= 30 * on, change <= 9, change >= -9]
+    rows += [ds.sum(power, axis=0) <= ds.Uncertain(np.full((2, hours), [[900.0], [901.0]]))]
+    price = np.tile([-1.0, 1.0], (units, hours // 2))
+    first = ds.FirstStage(on, ds.sum(ds.multiply(price, on)))
+    result = least_mean(first, ds.Scenario(0 * ds.sum(power), rows)).solve(node_limit=1)
+    assert result.status == "optimal" and result.objective == 0
+
+
+@pytest.mark.parametrize("name", ["commitment_8_24_50_o1_s2", "commitment_7_24_50_o1_r0.05_s9"])
+def test_a_benchmark_that_needs_other_units_than_the_root_s_is_met(name):
+    program = generate(name)
+    found = solve_program(
+        program, Options(polish=False, node_limit=60), lambda now: now.objective is not None
+    )
+    assert not verify.fault_of(program, found.decision, found.recourse, found.objective, 2e-7)
