@@ -10,6 +10,7 @@
 #include "methods/extensive/extensive.hpp"
 
 #include "methods/outcome_size.hpp"
+#include "methods/pilot.hpp"
 #include "methods/recession.hpp"
 #include "search/polish.hpp"
 
@@ -95,6 +96,7 @@ void offer_start(Search& search, const Vector& start, bool is_valid) {
 
 Method run_method(Search& search) {
     search.set_phase(Phase::kSearch);
+    search.pilot = run_pilot;
     Heuristics heuristics(search);
     const Method method = search.settings.method;
     if (method == Method::kAuto) return solve_automatically(search, heuristics);

@@ -32,7 +32,8 @@ Search::Search(const Search& main, Stop& own_stop, const Hooks& callbacks)
       board(prepared, settings, stop),
       risk(board.risk()),
       acceptance(prepared, direct, pool, board, stop),
-      statistics(stop, workspace.effort, board) {
+      statistics(stop, workspace.effort, board),
+      pilot(main.pilot) {
     if (main.hides_objective_) seek_any_decision();
 }
 

@@ -38,6 +38,12 @@ struct Hooks {
     Transport* transport = nullptr;
 };
 
+class Search;
+
+/// Finds a good first stage for the same program with a few of its scenarios. Heuristics lie below
+/// the methods, so they are handed one.
+using Pilot = std::optional<Vector> (*)(Search& search, Program sample);
+
 /// What every method works with during one run.
 class Search {
   public:
@@ -78,6 +84,7 @@ class Search {
     std::int64_t errand_work = 0;
     /// Whether that was left open, in which case HiGHS's word on the equivalent is worth nothing.
     bool may_be_unbounded = false;
+    Pilot pilot = nullptr;
 
   private:
     Phase phase_ = Phase::kSearch;

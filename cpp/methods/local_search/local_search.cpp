@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "linear/presolve.hpp"
-#include "methods/local_search/small_equivalent.hpp"
+#include "methods/local_search/sample.hpp"
 #include "methods/local_search/sub_search.hpp"
 
 namespace domsip {
@@ -19,7 +19,8 @@ constexpr std::int64_t kLeastWorkPerBox = 30'000'000;
 constexpr int kFirstPatience = 2;
 constexpr int kPatienceWithDecision = 8;
 constexpr int kLongestPatience = 40;
-constexpr int kSmallEquivalents = 6;
+constexpr int kMostSamples = 6;
+constexpr int kFirstPilotSize = 8;
 
 }  // namespace
 
@@ -205,25 +206,38 @@ Plan LocalSearch::test_as_lp(const Vector& x) {
     return experience_.plan_of(x, recourse);
 }
 
-// It takes turns with the LPs where those mislead.
-bool LocalSearch::wants_small_equivalent() const {
-    if (search_.board.incumbent() || equivalents_ == kSmallEquivalents) return false;
-    return (search_.pool.structure().integer || roundings_ >= 2) && steps_ % 2 == 1;
+int LocalSearch::sample_size() const {
+    const int scenarios = search_.program.scenarios.size();
+    return has_pilot(search_) ? std::min(kFirstPilotSize, (scenarios + 3) / 4) << samples_
+                              : samples_ + 2;
 }
 
-// Takes the scenarios that have failed, and a few more each time from across the outcomes.
-void LocalSearch::try_small_equivalent() {
+// It takes turns with the LPs where those mislead. It also stands in for a root that is far from
+// solved, which shows in plans that miss by much, and which leaves no continuous plan to round.
+bool LocalSearch::wants_sample() const {
+    if (search_.board.incumbent() || samples_ == kMostSamples) return false;
+    if (search_.pool.structure().integer) return steps_ % 2 == 1;
+    if (!has_pilot(search_) || 3 * sample_size() > search_.program.scenarios.size())
+        return roundings_ >= 2 && steps_ % 2 == 1;
+    if (neighbourhoods_.decisions().empty()) return samples_ < kMostSamples / 2;
+    const double shortfall = std::min(plan_.shortfall, best_plan_.shortfall);
+    return steps_ % 2 == 0 && shortfall > outcome_size_ / 8;
+}
+
+// Takes the scenarios that have failed, and more each time from across the outcomes.
+void LocalSearch::try_sample() {
     const std::vector<int> ranked = descending(
         search_.direct.outcomes(root_.x, experience_.relaxation.pass(root_.x, false).reply.lower));
-    const int spread = std::min(++equivalents_ + 1, count(ranked));
+    const int spread = std::min(sample_size(), count(ranked));
+    ++samples_;
     std::vector<int> chosen(
-        hard_scenarios_.end() - std::min(count(hard_scenarios_), 2 * kSmallEquivalents),
+        hard_scenarios_.end() - std::min(count(hard_scenarios_), 2 * kMostSamples),
         hard_scenarios_.end());
     for (int k = 0; k < spread; ++k)
         chosen.push_back(ranked[((2 * k) + 1) * count(ranked) / (2 * spread)]);
     std::ranges::sort(chosen);
     chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
-    const std::optional<Vector> x = solve_small_equivalent(search_, chosen);
+    const std::optional<Vector> x = solve_sample(search_, chosen);
     if (!x) return;
     Plan plan = search_.pool.structure().integer ? test_with_integers(*x) : test_as_lp(*x);
     if (experience_.merit(plan) < experience_.merit(plan_)) plan_ = std::move(plan);
@@ -283,8 +297,8 @@ void LocalSearch::step() {
     const bool integer = search_.pool.structure().integer;
     set_margin();
     const Plan before = plan_;
-    if (wants_small_equivalent()) {
-        try_small_equivalent();
+    if (wants_sample()) {
+        try_sample();
     } else {
         // The first plan may have come from a root that was far from solved.
         const bool rounds = std::exchange(has_better_guide_, false) || !plan_.exists();

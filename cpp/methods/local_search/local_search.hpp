@@ -44,8 +44,9 @@ class LocalSearch {
     bool search_box(const std::vector<int>& freed, const Vector& around);
     Plan test_with_integers(const Vector& x);
     Plan test_as_lp(const Vector& x);
-    [[nodiscard]] bool wants_small_equivalent() const;
-    void try_small_equivalent();
+    [[nodiscard]] bool wants_sample() const;
+    [[nodiscard]] int sample_size() const;
+    void try_sample();
     void reprice(bool improved);
     void retreat();
     void set_margin();
@@ -80,7 +81,7 @@ class LocalSearch {
     int roundings_ = 0;                // in a row that gave no plan
     int whole_searches_ = 0;           // without a gain, and with every decision free
     std::vector<int> hard_scenarios_;  // in which some plan had no recourse
-    int equivalents_ = 0;
+    int samples_ = 0;
     int restarts_ = 0;
 };
 

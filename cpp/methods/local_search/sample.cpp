@@ -1,12 +1,12 @@
-#include "methods/local_search/small_equivalent.hpp"
+#include "methods/local_search/sample.hpp"
 
 #include "linear/mip.hpp"
 #include "methods/extensive/form/extensive_form.hpp"
 
 namespace domsip {
+namespace {
 
-std::optional<Vector> solve_small_equivalent(Search& search, const std::vector<int>& scenarios) {
-    const Program& whole = search.program;
+Program sample_of(const Program& whole, const std::vector<int>& scenarios) {
     Program part{whole.first_columns,
                  whole.first_rows,
                  whole.core,
@@ -14,12 +14,18 @@ std::optional<Vector> solve_small_equivalent(Search& search, const std::vector<i
                  {Vector(whole.first_columns), 0, 1},
                  {{}, whole.scenarios.changes, {}},
                  {},
-                 {}};
+                 {},
+                 whole.forgives_dust,
+                 whole.may_strengthen};
     for (const int l : scenarios) {
         part.scenarios.probability.push_back(1.0 / count(scenarios));
         part.scenarios.values.insert(part.scenarios.values.end(), whole.scenarios[l].begin(),
                                      whole.scenarios[l].end());
     }
+    return part;
+}
+
+std::optional<Vector> solve_equivalent(Search& search, const Program& part) {
     const ExtensiveForm form(part, part.objective, false, search.stop);
     if (search.stop.requested()) return std::nullopt;
     MipLimits limits;
@@ -29,7 +35,17 @@ std::optional<Vector> solve_small_equivalent(Search& search, const std::vector<i
     ++search.workspace.effort.mip_solves;
     Vector x = run_highs_mip(search.workspace, form.model, limits, {}).primal;
     if (x.empty()) return std::nullopt;
-    search.acceptance.clean(x);
+    return x;
+}
+
+}  // namespace
+
+// With integer recourse, HiGHS finds solutions much sooner than the tree does.
+std::optional<Vector> solve_sample(Search& search, const std::vector<int>& scenarios) {
+    Program part = sample_of(search.program, scenarios);
+    std::optional<Vector> x =
+        has_pilot(search) ? search.pilot(search, std::move(part)) : solve_equivalent(search, part);
+    if (x) search.acceptance.clean(*x);
     return x;
 }
 
