@@ -1,7 +1,7 @@
 """Measures how domsip scales with scenarios, with threads and with MPI ranks.
 
     python benchmarks/scaling.py
-    python benchmarks/scaling.py --series dcap_2_3_3_{}_o2 --scenarios 100,1000 --parallel '' --large ''
+    python benchmarks/scaling.py --series dcap_2_3_3_{}_o2 --scenarios 100,1000 --parallel= --large=
 
 No run polishes. Writes scaling.json and scaling.md into --out after every case.
 """
@@ -48,7 +48,9 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def run_case(case: Case, arguments: argparse.Namespace, options: Options, *, parallel: bool) -> Record:
+def run_case(
+    case: Case, arguments: argparse.Namespace, options: Options, *, parallel: bool
+) -> Record:
     program, cores, memory = case.program(), arguments.threads, arguments.memory
     one = replace(options, threads=1)
     runs = {"threads": measure("domsip", program, options, memory)}
@@ -130,7 +132,13 @@ def main() -> Results:
 
     for rows, row_of, names, counts, limited in (
         (growth, growth_row, arguments.series, arguments.scenarios, options),
-        (rounds, rounds_row, arguments.large, LARGE_SCENARIOS, replace(options, time_limit=LARGE_SECONDS)),
+        (
+            rounds,
+            rounds_row,
+            arguments.large,
+            LARGE_SCENARIOS,
+            replace(options, time_limit=LARGE_SECONDS),
+        ),
     ):
         for series in names:
             previous = None

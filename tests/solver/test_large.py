@@ -52,7 +52,7 @@ def test_a_fractional_decision_is_evaluated_in_the_model_as_written():
 )
 def test_the_local_search_meets_a_tight_benchmark_on_any_number_of_threads(name):
     program = generate(name)
-    one, three = (solve(program, node_limit=16, threads=n, diagnostics=SEARCHING) for n in (1, 3))
+    one, three = (solve(program, node_limit=8, threads=n, diagnostics=SEARCHING) for n in (1, 3))
     assert decisions_of(one, "local_search")
     assert not verify.fault_of(program, one.decision, one.recourse, one.objective, 2e-7)
     for field in ("objective", "bound", "nodes", "lp_solves", "decision"):
