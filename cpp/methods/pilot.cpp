@@ -28,7 +28,7 @@ std::optional<Vector> run_pilot(Search& search, Program sample) {
     settings.diagnostics = search.settings.diagnostics;
     const Hooks silent;
     Search inner(prepared, settings, search.stop, silent);
-    inner.may_be_unbounded = true;  // its objective is not that of the whole
+
     {
         Heuristics heuristics(inner);
         BranchAndCut(inner, heuristics).run_until(kPilotWork);
