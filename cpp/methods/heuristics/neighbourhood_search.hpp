@@ -17,7 +17,8 @@ class NeighbourhoodSearch : public Heuristic {
         if (errand_) return errand_->is_due() || hint.master == nullptr;
         const Search& search = hint.search;
         // The root's centre solves a convex problem without constraints on its own.
-        return hint.master != nullptr && search.work() >= wait_of(search) &&
+        return hint.master != nullptr &&
+               search.work() >= std::max(wait_of(search), least_wait_of(search)) &&
                (search.risk.constrains() || search.program.core.has_integers()) &&
                std::ranges::all_of(search.risk.terms, &RiskTerm::is_of_cost) &&
                !search.stop.requested();
@@ -30,6 +31,15 @@ class NeighbourhoodSearch : public Heuristic {
   private:
     static constexpr std::int64_t kQuickRun = 150'000'000;
     static constexpr int kLargeMip = 100;  // rows
+
+    // A tree on many small scenarios needs only a few passes, and a single step here takes as many.
+    static std::int64_t least_wait_of(const Search& search) {
+        constexpr std::int64_t kWorkPerScenario = 750'000;
+        const bool applies = !search.pool.has_sparse_block() &&
+                             search.program.core.has_integers() &&
+                             !search.settings.diagnostics.eager_search;
+        return applies ? kWorkPerScenario * search.program.scenarios.size() : 0;
+    }
 
     static std::int64_t wait_of(const Search& search) {
         const Decomposition& structure = search.pool.structure();
