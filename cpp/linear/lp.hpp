@@ -97,7 +97,6 @@ class Lp {
     SparseSimplex sparse_;
     enum class Holder : std::uint8_t { kNone, kDense, kSparse };
     Holder holder_ = Holder::kNone;  // of the basis; with none, it is `basis_`
-
     bool skips_sparse_ = false;
     bool auxiliary_ = false;  // made to settle another LP's status, so it makes no more itself
     Basis basis_;

@@ -37,7 +37,6 @@ struct Workspace {
     Workspace(const Program& program, Stop& run_stop, const Diagnostics& diagnostics)
         : stop(run_stop),
           highs(run_stop, diagnostics.sabotage),
-
           switches(diagnostics),
           forgives_dust(program.forgives_dust) {}
 

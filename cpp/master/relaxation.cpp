@@ -30,12 +30,12 @@ bool Relaxation::can_sample() const {
     const double entries = 1.0 * program.scenarios.size() * count(program.core.matrix.entries);
     return duals_.applies() && shares_duals_ &&
            (entries >= kEntriesWorthSampling || search_.settings.diagnostics.eager_prices) &&
-           (pass_work_ == 0 || work_ - work_at_pass_ <= pass_work_);
+           (pass_work() == 0 || work_ - work_at_pass_ <= pass_work());
 }
 
 void Relaxation::weigh_against(std::int64_t master_work) {
     constexpr int kFewSolves = 8;
-    if (pass_work_ > 0 && pass_work_ < kFewSolves * master_work) shares_duals_ = false;
+    if (pass_work() > 0 && pass_work() < kFewSolves * master_work) shares_duals_ = false;
 }
 
 // At a capacity of zero any slope that is steep enough is a subgradient, and the steep ones make
@@ -90,7 +90,7 @@ const Minorants& Relaxation::sample(const Vector& x) {
         std::ranges::copy(reply.row(k).first(all.width), all.row(chosen[k]).begin());
     }
     work_ += search_.work() - before;
-    if (pass_work_ == 0) pass_work_ = reply.effort.work * stride;
+    screening_.guess_pass_work(reply.effort.work * stride);
     return estimated_;
 }
 
@@ -133,10 +133,7 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     const SparseVector nudges = exact ? SparseVector{} : nudge(inside);
     passed_exactly_ = nudges.empty();
     passed_.reply = screening_.relax(inside);
-    if (screening_.was_complete()) {
-        pass_work_ = screening_.pass_work();
-        if (duals_.applies() && shares_duals_) learn_from_pass(inside);
-    }
+    if (screening_.was_complete() && duals_.applies() && shares_duals_) learn_from_pass(inside);
     undo_nudges(nudges, passed_.reply);
     work_ += search_.work() - before;
     work_at_pass_ = work_;

@@ -28,8 +28,7 @@ class Relaxation {
     /// From those and from a new sample of the scenarios.
     const Minorants& sample(const Vector& x);
     /// From every scenario, unless some have no recourse. Unless `exact`, they may fall a little
-    /// short
-    /// at `x`, for better slopes.
+    /// short at `x`, for better slopes.
     const Minorants& pass(const Vector& x, bool exact);
 
     /// The same minorants, as seen from another point.
@@ -39,13 +38,12 @@ class Relaxation {
     /// See `mean_value_point`.
     const std::optional<Vector>& mean_point();
     /// What a pass costs, as far as is known.
-    [[nodiscard]] std::int64_t pass_work() const { return pass_work_; }
+    [[nodiscard]] std::int64_t pass_work() const { return screening_.pass_work(); }
     /// Whether these LPs have taken no more than half of all the work.
     [[nodiscard]] bool is_affordable() const { return 2 * work_ <= search_.work(); }
 
   private:
     [[nodiscard]] SparseVector nudge(Vector& x) const;
-
     void learn_from_pass(const Vector& x);
 
     Search& search_;
@@ -55,13 +53,12 @@ class Relaxation {
     Minorants alike_;
     Minorants passed_;
     Minorants moved_;
-
     std::optional<std::optional<Vector>> mean_point_;
     bool shares_duals_ = true;
     bool passed_exactly_ = false;
     int samples_ = 0;
     std::int64_t work_ = 0;
-    std::int64_t pass_work_ = 0;
+
     std::int64_t work_at_pass_ = 0;
 };
 

@@ -8,6 +8,10 @@ namespace {
 constexpr std::int64_t kDearPass = 20'000'000;
 constexpr int kFirstPart = 2;
 
+bool lacks_recourse(const Reply& reply) {
+    return std::ranges::find(reply.lower, kInfinity) != reply.lower.end();
+}
+
 }  // namespace
 
 bool Screening::is_dear(std::int64_t work) const {
@@ -21,8 +25,7 @@ Reply Screening::relax(const Vector& x) {
     if (was_complete_) pass_work_ = search_.work() - before;
 
     const auto miss = [&](int l) { return reply.lower[l] == kInfinity ? reply.violation[l] : -1; };
-    const bool failed = std::ranges::find(reply.lower, kInfinity) != reply.lower.end();
-    is_wary_ = failed && (!was_complete_ || is_dear(pass_work_));
+    is_wary_ = !was_complete_ || (lacks_recourse(reply) && is_dear(pass_work_));
     if (is_wary_) std::ranges::stable_sort(order_, std::greater{}, miss);
     return reply;
 }
@@ -40,10 +43,10 @@ Reply Screening::relax_in_parts(const Vector& x) {
         std::ranges::sort(part);
         reply.insert(part, search_.pool.relax_some(x, part));
         done = end;
-        const bool failed = std::ranges::find(reply.lower, kInfinity) != reply.lower.end();
         const std::int64_t whole =
             std::max(pass_work_, (search_.work() - before) / done * scenarios);
-        was_complete_ = done == scenarios || !failed || !is_dear(whole);
+        was_complete_ = done == scenarios || !lacks_recourse(reply) || !is_dear(whole);
+        if (!was_complete_) guess_pass_work(whole);
     }
     return reply;
 }

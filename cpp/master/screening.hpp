@@ -21,13 +21,16 @@ class Screening {
     /// What a complete pass costs, as far as is known.
     [[nodiscard]] std::int64_t pass_work() const { return pass_work_; }
 
+    /// Heeded only while nothing is known.
+    void guess_pass_work(std::int64_t work) { pass_work_ = pass_work_ > 0 ? pass_work_ : work; }
+
   private:
     [[nodiscard]] bool is_dear(std::int64_t work) const;
     Reply relax_in_parts(const Vector& x);
 
     Search& search_;
     std::vector<int> order_;
-    bool is_wary_ = search_.pool.has_sparse_block();
+    bool is_wary_ = search_.pool.has_large_block();
     bool was_complete_ = true;
     std::int64_t pass_work_ = 0;
 };

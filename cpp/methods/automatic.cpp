@@ -103,7 +103,7 @@ class Race {
         const double lead =
             std::isfinite(gap) && gap > 0 ? std::min((value - rivals_bound) / gap, 20.0) : 1;
         // Beside large scenarios HiGHS's bound says less about who will finish.
-        const bool large = search_.pool.has_sparse_block();
+        const bool large = search_.pool.has_large_block();
         const double even =
             std::max(large ? kEvenShareIfLarge : kEvenShare, std::pow(size_ / kEvenSize, 1.5));
         return std::clamp(even * std::pow(lead, 3), large ? kEvenShareIfLarge / 2 : 0.02, 20.0);
@@ -148,7 +148,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
     // On large integer recourse, the tree's first step alone may outlast HiGHS.
     const bool rival_first =
         search.settings.diagnostics.eager_rival ||
-        (size <= kEvenSize && search.pool.structure().integer && search.pool.has_sparse_block());
+        (size <= kEvenSize && search.pool.structure().integer && search.pool.has_large_block());
     const std::int64_t alone = rival_first ? 0 : work_alone(size);
     race.run_tree(fits && size <= kLargestRival ? search.work() + alone : kNoLimit);
     if (size > kEvenSize) race.seek_first_decision();

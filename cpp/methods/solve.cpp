@@ -8,7 +8,6 @@
 #include "methods/automatic.hpp"
 #include "methods/dual/dual.hpp"
 #include "methods/extensive/extensive.hpp"
-
 #include "methods/outcome_size.hpp"
 #include "methods/pilot.hpp"
 #include "methods/recession.hpp"

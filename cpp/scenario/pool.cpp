@@ -28,11 +28,11 @@ Pool::Pool(const Program& program, std::shared_ptr<const Decomposition> structur
       effort_(effort),
       all_(program.scenarios.size()),
       changes_(count(program.scenarios.changes)),
-      has_sparse_block_(std::ranges::any_of(structure_->blocks,
-                                            [&](const Block& block) {
-                                                return suits_sparse(block.model, use_of(block),
-                                                                    diagnostics);
-                                            })),
+      has_large_block_(std::ranges::any_of(structure_->blocks,
+                                           [&](const Block& block) {
+                                               return suits_sparse(block.model, use_of(block),
+                                                                   diagnostics);
+                                           })),
       local_(program, *structure_, stop, *threads_, diagnostics),
       executor_(&local_) {
     std::iota(all_.begin(), all_.end(), 0);
@@ -62,7 +62,7 @@ Reply Pool::run(const Batch& batch) {
 // one, another scenario's new basis is. One scenario goes ahead, and its work tells which it is.
 Reply Pool::run_lps(Batch batch) {
     constexpr int kFewestToLead = 4;
-    if (!has_sparse_block_ || count(batch.scenarios) < kFewestToLead) return run(batch);
+    if (!has_large_block_ || count(batch.scenarios) < kFewestToLead) return run(batch);
     Batch ahead = batch.select(std::array{0});
     ahead.wants_bases = true;
     Reply leader = run(ahead);

@@ -36,7 +36,9 @@ class Pool {
 
     [[nodiscard]] const Decomposition& structure() const { return *structure_; }
     [[nodiscard]] const std::vector<int>& all_scenarios() const { return all_; }
-    [[nodiscard]] bool has_sparse_block() const { return has_sparse_block_; }
+    /// Whether some block is large enough for the sparse simplex method. This is what the methods
+    /// mean by large scenarios.
+    [[nodiscard]] bool has_large_block() const { return has_large_block_; }
     /// What its batches have cost.
     [[nodiscard]] std::int64_t work() const { return work_; }
     /// Of the batch under way; both are 0 between batches.
@@ -76,10 +78,9 @@ class Pool {
     int changes_;
     int running_ = 0;
     std::int64_t work_ = 0;
-    bool has_sparse_block_;
+    bool has_large_block_;
     // For each scenario, when they last started from a leader's basis.
     std::int64_t work_when_led_ = 0;
-
     Tuning tuning_;
     ThreadExecutor local_;
     std::optional<RankExecutor> ranks_;

@@ -9,20 +9,19 @@
 namespace domsip {
 namespace {
 
-// In visits of each entry. All probes get equal parts of it, or a long chain would starve the last.
-constexpr std::int64_t kProbingVisits = 300;
 // The nearest implications of a probe. The others mostly follow from those.
 constexpr int kMostImplications = 3;
 
 /// Bound propagation that visits only the rows that a change reaches, and can be undone.
 class Propagator {
   public:
-    Propagator(const LinearModel& model, int own, int probes)
+    Propagator(const LinearModel& model, int own, std::int64_t visits, int probes)
         : box(model.box), model_(model), own_(own), is_queued_(model.rows(), 1) {
         model.matrix.transpose_into(model.columns(), columns);
         for (int i = 0; i < model.rows(); ++i) queue_.push_back(i);
-        visits_left_ = kProbingVisits * count(model.matrix.entries);
-        visits_per_probe_ = visits_left_ / probes;
+        visits_left_ = visits;
+        // All get equal parts, or a long chain would starve the last.
+        visits_per_probe = visits / probes;
         propagate();
         visits_left_ = 0;
         root = box;
@@ -35,7 +34,7 @@ class Propagator {
             box.lower[j] = root.lower[j];
             box.upper[j] = root.upper[j];
         }
-        visits_left_ += visits_per_probe_;
+        visits_left_ += visits_per_probe;
         box.lower[link] = box.upper[link] = value;
         rounds_links_ = value == std::round(value);
         note_change(link);
@@ -56,6 +55,7 @@ class Propagator {
     Box box;
     SparseRows columns;
     std::vector<int> changed;
+    std::int64_t visits_per_probe = 0;
 
   private:
     // Large terms count as infinite, since their round-off would swamp the others.
@@ -126,7 +126,7 @@ class Propagator {
     int own_;
     std::vector<int> queue_;
     std::vector<std::uint8_t> is_queued_;
-    std::int64_t visits_per_probe_ = 0;
+
     std::int64_t visits_left_ = 0;
     bool rounds_links_ = false;
 };
@@ -134,8 +134,8 @@ class Propagator {
 /// Gathers the steps of each sum: a column, or a row of recourse alone, with either sign.
 class Prober {
   public:
-    Prober(const LinearModel& model, int own, int links)
-        : model_(model), own_(own), propagator_(model, own, 3 * links) {}
+    Prober(const LinearModel& model, int own, std::int64_t visits, int links)
+        : model_(model), own_(own), propagator_(model, own, visits, 3 * links) {}
 
     void probe(int link) {
         std::vector<std::pair<Key, Mixing::Step>> found;
@@ -220,7 +220,8 @@ class Prober {
         return std::min(side_of(row, sign), Propagator::most(model_.matrix[row], sign, box));
     }
 
-    [[nodiscard]] std::vector<Key> reached() const {
+    // Summing rows has a budget of the same size as propagating them.
+    std::vector<Key> reached() {
         std::vector<Key> keys;
         for (const int j : propagator_.changed) {
             for (const double sign : {1.0, -1.0}) {
@@ -237,6 +238,13 @@ class Prober {
         }
         std::ranges::sort(keys);
         keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+        visits_left_ += propagator_.visits_per_probe;
+        std::erase_if(keys, [&](const Key& key) {
+            if (key.first < own_) return false;
+            if (visits_left_ < 0) return true;
+            visits_left_ -= count(model_.matrix[key.first - own_]);
+            return false;
+        });
         return keys;
     }
 
@@ -244,17 +252,18 @@ class Prober {
     int own_;
     Propagator propagator_;
     std::map<Key, Steps> steps_;
+    std::int64_t visits_left_ = 0;
 };
 
 }  // namespace
 
-Probing probe_links(const LinearModel& model, int own) {
+Probing probe_links(const LinearModel& model, int own, std::int64_t visits) {
     std::vector<int> binaries;
     for (int j = own; j < model.columns(); ++j) {
         if (model.is_binary(j)) binaries.push_back(j);
     }
     if (binaries.empty()) return {};
-    Prober prober(model, own, count(binaries));
+    Prober prober(model, own, visits, count(binaries));
     for (const int link : binaries) prober.probe(link);
     return {prober.mixings(), std::move(prober.induced)};
 }

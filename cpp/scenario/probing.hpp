@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "scenario/mixing.hpp"
@@ -15,7 +16,7 @@ struct Probing {
 };
 
 /// Tries both values of each binary among the columns from `own` on, and propagates bounds. `model`
-/// must admit the recourse of every scenario.
-Probing probe_links(const LinearModel& model, int own);
+/// must admit the recourse of every scenario. It looks at entries about `visits` times.
+Probing probe_links(const LinearModel& model, int own, std::int64_t visits);
 
 }  // namespace domsip

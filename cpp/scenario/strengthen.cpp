@@ -8,6 +8,9 @@
 namespace domsip {
 namespace {
 
+constexpr std::int64_t kVisitsPerEntry = 300;
+constexpr std::int64_t kVisitsInAll = 20'000'000;
+
 int position_in(const std::vector<int>& sorted, int value) {
     return static_cast<int>(std::ranges::lower_bound(sorted, value) - sorted.begin());
 }
@@ -110,9 +113,13 @@ void strengthen(const Program& program, const Hull& hull, Decomposition& structu
     if (std::ranges::none_of(structure.links, is_integer)) return;
     FlowBounds flows(program, hull);
     const std::vector<bool> kept = rows_to_keep(program, hull, flows);
+    // A stop cannot end probing, since all ranks must find the same rows. So it has a cap.
+    const std::int64_t visits = std::clamp<std::int64_t>(
+        kVisitsInAll / (1 + std::ssize(program.core.matrix.entries)), 1, kVisitsPerEntry);
     for (Block& block : structure.blocks) {
         if (block.integer) continue;
-        Probing found = probe_links(widest_model(program, hull, block), block.own());
+        Probing found = probe_links(widest_model(program, hull, block), block.own(),
+                                    visits * count(block.model.matrix.entries));
         block.mixings = std::move(found.mixings);
         add_mixings(kept, block);
         for (int i = 0; i < found.induced.rows(); ++i) {

@@ -58,7 +58,6 @@ class Factor {
     std::vector<std::uint64_t> agenda_;  // a bit for each place in an order
     std::int64_t work_ = 0;
     std::int64_t build_work_ = 0;
-
     std::int64_t excess_work_ = 0;  // that the updates have added to the solves
 
     // While it is built.

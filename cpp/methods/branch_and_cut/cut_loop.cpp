@@ -64,7 +64,7 @@ void CutLoop::offer_if_close() {
 bool CutLoop::cut_at_mean_point() {
     Relaxation& relaxation = node_.relaxation;
     const bool is_large =
-        search_.pool.has_sparse_block() || search_.settings.diagnostics.eager_search;
+        search_.pool.has_large_block() || search_.settings.diagnostics.eager_search;
     if (node_.structure.integer || !is_large || !relaxation.mean_point()) return false;
     const Vector& x = *relaxation.mean_point();
     if (std::ranges::any_of(x,

@@ -88,11 +88,8 @@ class Extensive {
     }
 
     // With large scenarios, any other option or start makes HiGHS many times faster or slower, as
-    // if by chance. So the rival makes the very run that the method makes alone, and cannot trail
-    // it.
-    [[nodiscard]] bool runs_as_if_alone() const {
-        return rival_ && search_.pool.has_sparse_block();
-    }
+    // if by chance. So the rival runs as the method does alone, though its model has any tenders.
+    [[nodiscard]] bool runs_as_if_alone() const { return rival_ && search_.pool.has_large_block(); }
 
     [[nodiscard]] const LinearModel& for_highs() const { return soft_ ? *soft_ : form_.model; }
 

@@ -17,8 +17,7 @@ class NeighbourhoodSearch : public Heuristic {
         if (errand_) return errand_->is_due() || hint.master == nullptr;
         const Search& search = hint.search;
         // The root's centre solves a convex problem without constraints on its own.
-        return hint.master != nullptr &&
-               search.work() >= std::max(wait_of(search), least_wait_of(search)) &&
+        return hint.master != nullptr && search.work() >= wait_of(search) &&
                (search.risk.constrains() || search.program.core.has_integers()) &&
                std::ranges::all_of(search.risk.terms, &RiskTerm::is_of_cost) &&
                !search.stop.requested();
@@ -30,29 +29,20 @@ class NeighbourhoodSearch : public Heuristic {
 
   private:
     static constexpr std::int64_t kQuickRun = 150'000'000;
-    static constexpr int kLargeMip = 100;  // rows
-
-    // A tree on many small scenarios needs only a few passes, and a single step here takes as many.
-    static std::int64_t least_wait_of(const Search& search) {
-        constexpr std::int64_t kWorkPerScenario = 750'000;
-        const bool applies = !search.pool.has_sparse_block() &&
-                             search.program.core.has_integers() &&
-                             !search.settings.diagnostics.eager_search;
-        return applies ? kWorkPerScenario * search.program.scenarios.size() : 0;
-    }
+    static constexpr std::int64_t kWorkPerSmallScenario = 750'000;
 
     static std::int64_t wait_of(const Search& search) {
-        const Decomposition& structure = search.pool.structure();
         if (search.settings.diagnostics.eager_search) return 0;
         // Without integers, cuts alone soon come to a decision.
-        if (!structure.integer) return (search.program.core.has_integers() ? 1 : 4) * kQuickRun;
+        if (!search.program.core.has_integers()) return 4 * kQuickRun;
+        const bool is_integer = search.pool.structure().integer;
         // The tree needs every core for integer recourse, and soon improves a decision itself.
-        if (search.board.incumbent()) return 10 * kQuickRun;
-        // But a single one of its steps may take many seconds.
-        const bool is_slow = std::ranges::any_of(structure.blocks, [](const Block& block) {
-            return block.integer && block.model.rows() > kLargeMip;
-        });
-        return is_slow ? kQuickRun / 8 : kQuickRun;
+        const std::int64_t wait = (is_integer && search.board.incumbent() ? 10 : 1) * kQuickRun;
+        // A tree on many small scenarios needs only a few passes, and one step here takes as many.
+        if (!search.pool.has_large_block())
+            return std::max(wait, kWorkPerSmallScenario * search.program.scenarios.size());
+        // On large MIPs, a single step of the tree may take many seconds.
+        return is_integer && !search.board.incumbent() ? kQuickRun / 8 : wait;
     }
 
     std::optional<Errand> errand_;

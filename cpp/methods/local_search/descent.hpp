@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 #include "methods/local_search/experience.hpp"
 
@@ -14,6 +15,8 @@ class Descent {
     /// Until it has an acceptable plan, it bears so many steps in a row that bring none much
     /// nearer.
     explicit Descent(int patience) : patience_(patience) {}
+    /// From an acceptable plan.
+    explicit Descent(Plan start) : safe_plan_(std::move(start)) {}
 
     /// Of a step from `before` to `plan`. An objective must fall by `least_gain` to count.
     Advice judge(const Plan& before, const Plan& plan, double least_gain) {
@@ -38,7 +41,7 @@ class Descent {
     static constexpr int kRiskySteps = 8;
     static constexpr double kNearer = 0.8;
 
-    int patience_;
+    int patience_ = kIdleSteps;
     Plan safe_plan_;
     int idle_steps_ = 0;
     int risky_steps_ = 0;

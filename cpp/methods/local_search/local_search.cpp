@@ -54,8 +54,7 @@ void LocalSearch::follow(const Master& master, bool is_root) {
 
 void LocalSearch::adopt(const Decision& decision) {
     plan_ = experience_.plan_of(decision.x, decision.recourse_cost);
-    descent_ = Descent(kPatienceWithDecision);
-    descent_.judge({}, plan_, 0);
+    descent_ = Descent(plan_);
     whole_searches_ = 0;
 }
 
@@ -227,7 +226,9 @@ bool LocalSearch::wants_sample() const {
 // Takes the scenarios that have failed, and more each time from across the outcomes.
 void LocalSearch::try_sample() {
     const std::vector<int> ranked = descending(
-        search_.direct.outcomes(root_.x, experience_.relaxation.pass(root_.x, false).reply.lower));
+        plan_.exists() ? plan_.outcomes
+                       : search_.direct.outcomes(
+                             root_.x, experience_.relaxation.pass(root_.x, false).reply.lower));
     const int spread = std::min(sample_size(), count(ranked));
     ++samples_;
     std::vector<int> chosen(
@@ -290,8 +291,10 @@ void LocalSearch::step() {
         Vector outcomes = search_.direct.outcomes(
             latest_point_, relaxation.pass(latest_point_, false).reply.lower);
         relaxation.weigh_against(master_work_);
-        for (double& outcome : outcomes) outcome = std::isfinite(outcome) ? std::abs(outcome) : 0;
-        outcome_size_ = std::max(quantile(std::move(outcomes), 0.5), kOutcomeSize);
+        std::erase_if(outcomes, [](double outcome) { return !std::isfinite(outcome); });
+        for (double& outcome : outcomes) outcome = std::abs(outcome);
+        if (!outcomes.empty())
+            outcome_size_ = std::max(quantile(std::move(outcomes), 0.5), kOutcomeSize);
     }
     const Scoreboard& board = search_.board;
     const bool integer = search_.pool.structure().integer;

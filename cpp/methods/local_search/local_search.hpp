@@ -58,8 +58,7 @@ class LocalSearch {
     Plan plan_;
     std::optional<Guide> own_guide_;
     Descent descent_;
-    double
-        safe_penalty_;  // the most that it is beside an acceptable plan, in multiples of `price_`
+    double safe_penalty_;  // the most beside an acceptable plan, in multiples of `price_`
 
     // Restarts set out from these.
     Plan best_plan_;

@@ -35,12 +35,17 @@ Neighbourhoods::Neighbourhoods(const Program& program, const Decomposition& stru
     }
 }
 
-int Neighbourhoods::pick(const Vector& weights) {
+// One for each decision. The largest are a sample with chances in proportion to the weights.
+Vector Neighbourhoods::random_keys(const Vector& weights) {
     Vector keys;
     for (const int j : decisions_)
         keys.push_back(weights[j] > tolerance::kIntegrality ? weights[j] / -std::log(uniform())
                                                             : 0);
-    const std::vector<int> first = largest(keys, 0, 1);
+    return keys;
+}
+
+int Neighbourhoods::pick(const Vector& weights) {
+    const std::vector<int> first = largest(random_keys(weights), 0, 1);
     return first.empty() ? -1 : decisions_[first.front()];
 }
 
@@ -49,8 +54,7 @@ int Neighbourhoods::pick(const Vector& weights) {
 std::vector<int> Neighbourhoods::draw(int size, const Vector& plan, const Vector& promise,
                                       std::int64_t& work) {
     if (size >= count(decisions_)) return decisions_;
-    Vector keys;
-    for (const int j : decisions_) keys.push_back(promise[j] / -std::log(uniform()));
+    const Vector keys = random_keys(promise);
     const double kind = uniform();
     const int seeds = kind < kScatteredShare ? size : 1 + static_cast<int>(kMostSeeds * uniform());
     using Visit = std::pair<double, int>;
@@ -67,7 +71,6 @@ std::vector<int> Neighbourhoods::draw(int size, const Vector& plan, const Vector
     const auto choose = [&](int j) {
         if (is_chosen[j] != 0 || size == 0) return;
         --size;
-
         for (const int other : implications_.follow(j, plan, is_chosen)) {
             if (is_decision_[other] != 0) chosen.push_back(other);
         }

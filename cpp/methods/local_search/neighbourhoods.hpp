@@ -30,6 +30,7 @@ class Neighbourhoods {
   private:
     // Between 0 and 1. The standard's distributions differ between libraries, so none is used.
     double uniform() { return (static_cast<double>(random_()) + 0.5) * 0x1p-32; }
+    Vector random_keys(const Vector& weights);
 
     SparseRows rows_;
     SparseRows columns_;

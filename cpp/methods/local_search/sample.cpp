@@ -42,6 +42,7 @@ std::optional<Vector> solve_equivalent(Search& search, const Program& part) {
 
 // With integer recourse, HiGHS finds solutions much sooner than the tree does.
 std::optional<Vector> solve_sample(Search& search, const std::vector<int>& scenarios) {
+    if (search.stop.requested()) return std::nullopt;
     Program part = sample_of(search.program, scenarios);
     std::optional<Vector> x =
         has_pilot(search) ? search.pilot(search, std::move(part)) : solve_equivalent(search, part);

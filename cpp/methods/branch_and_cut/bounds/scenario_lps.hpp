@@ -47,7 +47,6 @@ class ScenarioLps : public BoundSource {
   private:
     // Beside boxes, passes that find nothing become rarer.
     int passes_to_skip_ = 0;
-
     int idle_passes_ = 0;
 };
 
