@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "linear/lp.hpp"
 #include "master/cut.hpp"
@@ -41,8 +42,7 @@ class Master {
     [[nodiscard]] const Vector& reduced_costs() const { return lp_.reduced_costs(); }
     /// What recent solves have cost.
     [[nodiscard]] std::int64_t solve_work() const { return solve_work_; }
-    /// Starts from another master's pool.
-    void share_pool(const Master& other) { pool_ = other.pool_; }
+    void set_pool(Cuts cuts) { pool_ = std::move(cuts); }
 
     /// `cutoff` and `bound` include the objective's offset.
     LpStatus solve(double cutoff);

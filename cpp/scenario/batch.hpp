@@ -49,8 +49,8 @@ struct Prices {
 
 struct Batch {
     Query query = Query::kRelax;
-    Lane lane = Lane::kMain;  // each has its own bases and caches
-
+    Lane lane = Lane::kMain;     // each has its own bases and caches
+    bool ignores_costs = false;  // in this batch and in all that follow it
     std::vector<int> scenarios;  // ascending
     Vector point;                // of the links
     Box box;                     // of the links
@@ -70,9 +70,9 @@ struct Batch {
 
     template <class Self, class Visit>
     static void fields(Self& self, Visit&& visit) {
-        visit(self.query, self.lane, self.scenarios, self.point, self.box.lower, self.box.upper,
-              self.effort, self.width, self.wants_solutions, self.solutions, self.goals, self.bases,
-              self.wants_bases);
+        visit(self.query, self.lane, self.ignores_costs, self.scenarios, self.point, self.box.lower,
+              self.box.upper, self.effort, self.width, self.wants_solutions, self.solutions,
+              self.goals, self.bases, self.wants_bases);
         visit(self.prices.first_stage, self.prices.outcome, self.prices.excess, self.prices.copies,
               self.prices.attained);
         Tuning::fields(self.tuning, visit);

@@ -127,7 +127,9 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
 
 // Loaded on demand, as a cache often makes it needless.
 LinearModel& BlockSolver::model() {
-    if (!std::exchange(loaded_, true)) block_.load(scenario_, lp_.model());
+    if (std::exchange(loaded_, true)) return lp_.model();
+    block_.load(scenario_, lp_.model());
+    if (batch_->ignores_costs) std::ranges::fill(lp_.model().cost, 0);
     return lp_.model();
 }
 

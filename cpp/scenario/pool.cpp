@@ -77,6 +77,7 @@ Batch Pool::batch_at(Query query, std::span<const double> x) const {
     Batch batch;
     batch.query = query;
     batch.lane = lane_;
+    batch.ignores_costs = ignores_costs_;
     batch.point = structure_->restrict(x);
     return batch;
 }

@@ -50,6 +50,9 @@ class Pool {
     /// For `solve` below full effort. What these settings leave open is still solved exactly.
     void tune_first_efforts(Tuning tuning) { tuning_ = std::move(tuning); }
 
+    /// Makes all recourse free of charge. Call it before the first batch.
+    void ignore_costs() { ignores_costs_ = true; }
+
     Reply run(const Batch& batch);
     Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {});
     /// Like `relax`, for these scenarios only.
@@ -79,6 +82,7 @@ class Pool {
     int running_ = 0;
     std::int64_t work_ = 0;
     bool has_large_block_;
+    bool ignores_costs_ = false;
     // For each scenario, when they last started from a leader's basis.
     std::int64_t work_when_led_ = 0;
     Tuning tuning_;

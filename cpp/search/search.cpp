@@ -59,6 +59,8 @@ void Search::announce() {
 void Search::seek_any_decision() {
     hides_objective_ = true;
     board.seek_any_decision();
+    // Recourse that is unbounded by itself is slow to solve, and now any recourse will do.
+    if (!risk.constrains()) pool.ignore_costs();
 }
 
 }  // namespace domsip

@@ -29,3 +29,9 @@ def test_status_and_objective(shared, name, method):
         assert solution.bound <= value + 1e-6 * abs(value)
         answer = solution.decision, solution.recourse, solution.objective
         assert fault_of(program, *answer, tolerance=1.01e-7) is None
+
+
+def test_unbounded_recourse_is_proved_from_a_point_on_its_feasibility_cuts(shared):
+    """Its published value is a maximum. The master's points have recourse only up to round-off."""
+    program = load(shared / "splib" / "saphir_50.cor").program
+    assert solve_program(program, Options(threads=2)).status == "unbounded"

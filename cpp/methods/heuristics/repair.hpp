@@ -18,11 +18,16 @@ class Repair : public Heuristic {
         auto recourse = hint.recourse ? hint.recourse() : std::vector<SparseVector>{};
         if (recourse.empty() && pool.structure().integer)
             recourse = pool.solve(hint.x, pool.all_scenarios(), 1, {}).solutions;
+        const auto offer = [&](double leniency, double inset) {
+            const auto found = solve_restriction(hint, hint.x, recourse, leniency, inset);
+            return found && found->shortfall <= 0 ? hint.search.acceptance.offer(found->x)
+                                                  : Verdict::kRejected;
+        };
         // The last margin is for outcomes that a penalty makes steep, and so noisy.
         for (const double leniency : {0.0, 0.9, -1.0, -1000.0}) {
-            const auto found = solve_restriction(hint, hint.x, recourse, leniency);
-            if (!found || found->shortfall > 0) continue;
-            const Verdict verdict = hint.search.acceptance.offer(found->x);
+            Verdict verdict = offer(leniency, 0);
+            // On a feasibility cut, some scenario may have recourse only up to round-off.
+            if (verdict == Verdict::kUndecided) verdict = offer(leniency, tolerance::kSafetyMargin);
             if (verdict == Verdict::kAccepted || verdict == Verdict::kNoBetter) return;
         }
     }

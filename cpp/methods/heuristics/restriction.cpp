@@ -6,17 +6,35 @@
 #include "master/separator.hpp"
 
 namespace domsip {
+namespace {
+
+// Feasibility cuts are those on the first stage alone.
+Cuts moved_in(Cuts cuts, int first_columns, double inset) {
+    for (CutPointer& cut : cuts) {
+        if (inset == 0 || cut->entries.empty() || cut->entries.back().index >= first_columns)
+            continue;
+        Cut moved = *cut;
+        for (const Entry& a : moved.entries) moved.limit -= inset * std::abs(a.value);
+        cut = std::make_shared<const Cut>(std::move(moved));
+    }
+    return cuts;
+}
+
+}  // namespace
 
 std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
                                             const std::vector<SparseVector>& recourse,
-                                            double leniency) {
+                                            double leniency, double inset) {
     constexpr int kRounds = 300;
     Search& search = hint.search;
     const Program& program = search.program;
     const std::vector<SparseVector> fixed =
         search.pool.structure().integer ? recourse : std::vector<SparseVector>{};
     Master master(search);
-    if (hint.master != nullptr) master.share_pool(*hint.master);
+    const auto inside = [&](Cuts cuts) {
+        return moved_in(std::move(cuts), program.first_columns, inset);
+    };
+    if (hint.master != nullptr) master.set_pool(inside(hint.master->pool()));
     Box box = master.root_box();
     for (int j = 0; j < program.first_columns; ++j) {
         // The reach keeps the master bounded before it has cuts.
@@ -32,7 +50,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     Vector point = x;
     point.resize(master.columns(), -1e9);
     point[master.elastic_column()] = 0;
-    master.add(separator.separate(minorants, point, box));
+    master.add(inside(separator.separate(minorants, point, box)));
 
     bool elastic = false;
     for (int round = 0; round < kRounds && !search.stop.requested(); ++round) {
@@ -48,7 +66,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
         minorants.reply = search.pool.relax(minorants.x, fixed);
         const Cuts cuts = separator.separate(minorants, point, box);
         if (cuts.empty() || stuck) return Restricted{minorants.x, point[master.elastic_column()]};
-        master.add(cuts);
+        master.add(inside(cuts));
     }
     return std::nullopt;
 }

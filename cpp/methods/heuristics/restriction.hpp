@@ -13,9 +13,9 @@ struct Restricted {
 
 /// Fixes all that is discrete as it is at `x`: the first stage's integers, those of each scenario's
 /// recourse, and the scenarios' levels. What is left is convex, and cuts that grant this share of
-/// the tolerance solve it.
+/// the tolerance solve it. The point stays `inset` inside the feasibility cuts.
 std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
                                             const std::vector<SparseVector>& recourse,
-                                            double leniency);
+                                            double leniency, double inset = 0);
 
 }  // namespace domsip
