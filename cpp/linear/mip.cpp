@@ -12,6 +12,7 @@ namespace {
 using Claim = HighsReport::Claim;
 
 constexpr int kSofteningRounds = 3;
+constexpr int kFewNodes = 200;
 
 void consider(const LinearModel& model, Vector point, MipAnswer& answer) {
     snap(model, point);
@@ -19,6 +20,12 @@ void consider(const LinearModel& model, Vector point, MipAnswer& answer) {
     if (value >= answer.value || !is_feasible(model, point)) return;
     answer.value = value;
     answer.solution = std::move(point);
+}
+
+// A few dives of our own find a good solution in a tenth of the time of HiGHS's root.
+bool wants_only_dives(const Workspace& workspace, const MipLimits& limits) {
+    return !limits.finish && limits.nodes > 0 && limits.nodes <= kFewNodes &&
+           limits.highs.empty() && !workspace.switches.highs_only;
 }
 
 MipAnswer solve_lp(Workspace& workspace, const LinearModel& model) {
@@ -145,6 +152,10 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
         if (status == LpStatus::kUnknown) return answer;
         answer.bound = std::min(relaxation.bound(), answer.value);
         if (answer.bound >= limits.sufficient_bound(answer.value)) return answer;
+        if (wants_only_dives(workspace_, limits)) {
+            small_.solve(model, limits, answer);
+            if (!answer.solution.empty() || answer.bound >= limits.cutoff) return answer;
+        }
     }
     ask_highs(model, limits, answer);
     // Where HiGHS cannot be believed, or failed, our own search is all that is left.

@@ -27,7 +27,8 @@ struct MipLimits {
     double goal = -kInfinity;
     /// How many nodes our own branch and bound may take.
     std::int64_t nodes = 20'000;
-    /// Whether HiGHS takes over after that. Large models go to HiGHS in any case.
+    /// Whether HiGHS takes over after that. Large models go to HiGHS in any case, unless the
+    /// nodes are few and find a solution.
     bool finish = true;
     /// What HiGHS is asked to keep to, as far as round-off lets it.
     double feasibility = tolerance::kHighsRecourse;

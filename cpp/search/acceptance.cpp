@@ -58,7 +58,7 @@ Verdict Acceptance::offer(Vector x, std::span<const double> known, int most_effo
     clean(x);
     // The bounds belong to the links as they were given.
     const Vector links = pool_.structure().restrict(x);
-    return test(x, links == given ? known : std::span<const double>{}, most_effort, true);
+    return test(x, links == given ? known : std::span<const double>{}, most_effort, Aim::kValue);
 }
 
 bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse) {
@@ -73,9 +73,22 @@ bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector>
     return true;
 }
 
+Verdict Acceptance::offer_first(Vector x, const Reply& rough) {
+    const Vector given = pool_.structure().restrict(x);
+    clean(x);
+    move_to(pool_.structure().restrict(x));
+    if (links_ != given) return test(x, {}, kFullEffort, Aim::kAnyDecision);
+    for (int l = 0; l < count(upper_); ++l) {
+        if (rough.upper[l] >= upper_[l]) continue;
+        upper_[l] = rough.upper[l];
+        recourse_[l] = rough.solutions[l];
+    }
+    return test(x, rough.lower, kFullEffort, Aim::kAnyDecision);
+}
+
 std::optional<Decision> Acceptance::examine(Vector x) {
     clean(x);
-    if (test(x, {}, kFullEffort, false) != Verdict::kAccepted) return std::nullopt;
+    if (test(x, {}, kFullEffort, Aim::kExamine) != Verdict::kAccepted) return std::nullopt;
     return decision_at(x, direct_.outcomes(x, upper_));
 }
 
@@ -106,19 +119,19 @@ void Acceptance::move_to(Vector links) {
     links_ = std::move(links);
 }
 
-Verdict Acceptance::test(const Vector& x, std::span<const double> known, int most_effort,
-                         bool offering) {
+Verdict Acceptance::test(const Vector& x, std::span<const double> known, int most_effort, Aim aim) {
     solved_ = 0;
     move_to(pool_.structure().restrict(x));
     if (!meets_first_stage(x)) return Verdict::kRejected;
     for (int l = 0; l < count(known); ++l)
         lower_[l] = std::min(std::max(lower_[l], known[l]), upper_[l]);
-    if (const auto verdict = judge(x, offering)) return *verdict;
+    if (const auto verdict = judge(x, aim)) return *verdict;
 
     const bool integer = pool_.structure().integer;
     for (int round = integer ? 0 : kLastRound; round <= kLastRound; ++round) {
         if (integer && kRounds.at(round).effort > most_effort) return Verdict::kUndecided;
-        const bool can_aim = risk_.constrains() && !risk_.in_objective() &&
+        const bool can_aim = risk_.constrains() &&
+                             (!risk_.in_objective() || aim == Aim::kAnyDecision) &&
                              std::ranges::find(lower_, -kInfinity) == lower_.end();
         if (round < kLastRound && kRounds.at(round).has_goals != can_aim) continue;
         const std::vector<int> open = undecided(x, round);
@@ -126,14 +139,15 @@ Verdict Acceptance::test(const Vector& x, std::span<const double> known, int mos
         for (int from = 0; from < count(open); from += wave, wave += wave / 2) {
             narrow(x, {open.begin() + from, open.begin() + std::min(from + wave, count(open))},
                    round);
-            if (const auto verdict = judge(x, offering)) return *verdict;
+            if (const auto verdict = judge(x, aim)) return *verdict;
             if (stop_.requested()) return Verdict::kUndecided;
         }
     }
     return risk_.accepts(x, direct_.outcomes(x, upper_)) ? Verdict::kAccepted : Verdict::kUndecided;
 }
 
-std::optional<Verdict> Acceptance::judge(const Vector& x, bool offering) {
+std::optional<Verdict> Acceptance::judge(const Vector& x, Aim aim) {
+    const bool offering = aim != Aim::kExamine;
     const Vector least = direct_.outcomes(x, lower_);
     if (!risk_.accepts(x, least)) return Verdict::kRejected;
     const double least_objective = board_.objective_of(x, least);
@@ -141,7 +155,7 @@ std::optional<Verdict> Acceptance::judge(const Vector& x, bool offering) {
     if (risk_.accepts(x, most)) {
         const double objective = board_.objective_of(x, most);
         if (offering && objective < board_.value()) board_.offer(decision_at(x, most));
-        if (objective == least_objective ||
+        if (aim == Aim::kAnyDecision || objective == least_objective ||
             objective - least_objective <= board_.allowed_gap(objective) / 4) {
             return Verdict::kAccepted;
         }

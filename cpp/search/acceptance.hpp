@@ -36,6 +36,9 @@ class Acceptance {
     Verdict offer(Vector x, std::span<const double> known = {}, int most_effort = kFullEffort);
     /// The same for a point whose recourse was found elsewhere and checked to be feasible.
     bool offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse);
+    /// Goes on from a solve of all scenarios at `x`, and ends once `x` is acceptable, however
+    /// roughly its objective is known.
+    Verdict offer_first(Vector x, const Reply& rough);
     /// Tests `x` whatever its objective, and offers nothing.
     std::optional<Decision> examine(Vector x);
 
@@ -52,9 +55,11 @@ class Acceptance {
     [[nodiscard]] int scenarios_solved() const { return solved_; }
 
   private:
-    Verdict test(const Vector& x, std::span<const double> known, int most_effort, bool offering);
+    enum class Aim : std::uint8_t { kExamine, kValue, kAnyDecision };
+
+    Verdict test(const Vector& x, std::span<const double> known, int most_effort, Aim aim);
     void move_to(Vector links);
-    std::optional<Verdict> judge(const Vector& x, bool offering);
+    std::optional<Verdict> judge(const Vector& x, Aim aim);
     [[nodiscard]] Decision decision_at(const Vector& x, const Vector& outcomes) const;
     [[nodiscard]] std::vector<int> undecided(const Vector& x, int round) const;
     [[nodiscard]] Vector recourse_goals(const Vector& x) const;

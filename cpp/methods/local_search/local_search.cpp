@@ -179,9 +179,11 @@ void LocalSearch::improve_plan() {
 // Solves the recourse with its integers, and learns by how much the LPs underrate it.
 Plan LocalSearch::test_with_integers(const Vector& x) {
     Reply real = search_.pool.solve(x, search_.pool.all_scenarios(), 1, {});
-    if (!search_.acceptance.offer(x, real.upper, std::move(real.solutions)) &&
-        !search_.board.incumbent() && search_.acceptance.offer(x, real.lower) == Verdict::kAccepted)
+    if (search_.board.incumbent()) {
+        search_.acceptance.offer(x, real.upper, std::move(real.solutions));
+    } else if (search_.acceptance.offer_first(x, real) == Verdict::kAccepted) {
         real.upper = search_.board.incumbent()->recourse_cost;
+    }
     const Vector& relaxed = experience_.relaxation.pass(x, true).reply.lower;
     experience_.surcharges.resize(relaxed.size());
     bool noted = false;
