@@ -118,3 +118,11 @@ def test_a_benchmark_that_needs_other_units_than_the_root_s_is_met(name):
         program, Options(polish=False, node_limit=60), lambda now: now.objective is not None
     )
     assert not verify.fault_of(program, found.decision, found.recourse, found.objective, 2e-7)
+
+
+def test_a_first_decision_from_dives_into_large_mips_has_true_costs():
+    program = generate("dispersed_7_24_30_o1_r1_mean")
+    options = Options(polish=False, threads=2)
+    found = solve_program(program, options, lambda now: now.objective is not None)
+    assert decisions_of(found, "local_search") and found.bound <= found.objective
+    assert not verify.fault_of(program, found.decision, found.recourse, found.objective, 2e-7)
