@@ -41,6 +41,8 @@ target_include_directories(_core PRIVATE cpp)
 target_link_libraries(_core PRIVATE domsip_highs Threads::Threads)
 if(NOT MSVC)
   target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow)
+  # The simplex methods have short hot loops, whose speed otherwise shifts with every change.
+  target_compile_options(_core PRIVATE -falign-loops=32)
 endif()
 if(DOMSIP_SANITIZE)
   target_compile_options(_core PRIVATE
