@@ -58,7 +58,6 @@ class Relaxation {
     bool passed_exactly_ = false;
     int samples_ = 0;
     std::int64_t work_ = 0;
-
     std::int64_t work_at_pass_ = 0;
 };
 
