@@ -136,6 +136,14 @@ double Master::try_range(int column, double lower, double upper, double cutoff) 
     return found;
 }
 
+double Master::try_cut(const Snapshot& snapshot, const CutPointer& cut, double cutoff) {
+    load(box(), snapshot);
+    append(cut);
+    const double found = solve(cutoff) == LpStatus::kInfeasible ? kInfinity : bound();
+    load(box(), snapshot);
+    return found;
+}
+
 double Master::minimise(const SparseVector& cost, double limit) {
     LinearModel& model = lp_.model();
     std::ranges::fill(model.cost, 0);

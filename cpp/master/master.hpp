@@ -53,6 +53,9 @@ class Master {
     [[nodiscard]] double price_of_risk() const { return -reduced_costs()[elastic_column()]; }
     /// The bound with one column confined, without touching the pool.
     double try_range(int column, double lower, double upper, double cutoff);
+    /// The bound of a snapshot of this node with one more cut. It leaves the master at the
+    /// snapshot.
+    double try_cut(const Snapshot& snapshot, const CutPointer& cut, double cutoff);
     /// A proven lower bound on cost'z over the points whose objective is at most `limit`. It is
     /// +inf if there are none.
     double minimise(const SparseVector& cost, double limit);

@@ -11,6 +11,8 @@ namespace {
 // With fewer matrix entries over all scenarios, a pass is too cheap to be worth avoiding.
 constexpr double kEntriesWorthSampling = 5e4;
 
+constexpr int kFewSolves = 8;
+
 int sample_size(const Program& program) {
     const int scenarios = program.scenarios.size();
     return std::min(scenarios, std::clamp(scenarios / 10, 2, 16));
@@ -34,8 +36,17 @@ bool Relaxation::can_sample() const {
 }
 
 void Relaxation::weigh_against(std::int64_t master_work) {
-    constexpr int kFewSolves = 8;
     if (pass_work() > 0 && pass_work() < kFewSolves * master_work) shares_duals_ = false;
+}
+
+bool Relaxation::can_recall(std::int64_t master_work) const {
+    return !store_.empty() && !can_estimate() &&
+           (pass_work() >= kFewSolves * master_work || search_.settings.diagnostics.eager_prices);
+}
+
+const Minorants& Relaxation::recall(const Vector& x) {
+    store_.estimate(x, recalled_);
+    return recalled_;
 }
 
 // At a capacity of zero any slope that is steep enough is a subgradient, and the steep ones make
@@ -135,6 +146,8 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     passed_.reply = screening_.relax(inside);
     if (screening_.was_complete() && duals_.applies() && shares_duals_) learn_from_pass(inside);
     undo_nudges(nudges, passed_.reply);
+    // Cuts that rest on levels are lost with their node, and other cuts are not.
+    if (!can_estimate() && search_.risk.has_levels()) store_.add(passed_, pass_work());
     work_ += search_.work() - before;
     work_at_pass_ = work_;
     return passed_;

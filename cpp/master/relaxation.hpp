@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "master/dual_solutions.hpp"
+#include "master/minorant_store.hpp"
 #include "master/screening.hpp"
 
 namespace domsip {
@@ -12,7 +13,8 @@ namespace domsip {
 /// sources of bounds to share. Each comes from a feasible dual solution, so it holds everywhere.
 class Relaxation {
   public:
-    explicit Relaxation(Search& search) : search_(search), duals_(search), screening_(search) {}
+    explicit Relaxation(Search& search)
+        : search_(search), duals_(search), store_(search), screening_(search) {}
 
     [[nodiscard]] bool can_estimate() const { return !duals_.empty() && shares_duals_; }
     /// Gives up estimates and samples, whose cuts are weak, if a pass costs no more than a few
@@ -21,6 +23,11 @@ class Relaxation {
     /// Whether samples are much cheaper than a pass, and have not cost as much since the last.
     [[nodiscard]] bool can_sample() const;
 
+    /// Whether `recall` has something, and a pass costs more than a few such solves of the master.
+    [[nodiscard]] bool can_recall(std::int64_t master_work) const;
+
+    /// From each scenario's earlier passes.
+    const Minorants& recall(const Vector& x);
     /// From the dual solutions met so far, with no LP solved.
     const Minorants& estimate(const Vector& x);
     /// From the one dual solution that suited this scenario in the last estimate.
@@ -48,8 +55,10 @@ class Relaxation {
 
     Search& search_;
     DualSolutions duals_;
+    MinorantStore store_;
     Screening screening_;
     Minorants estimated_;
+    Minorants recalled_;
     Minorants alike_;
     Minorants passed_;
     Minorants moved_;

@@ -47,26 +47,12 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
         cuts.push_back(with_binaries_clipped(search_.program.core,
                                              to_cut(inequality, -1, point, minorants.local)));
 
-    const auto add_slope = [&](int scenario, double weight, Vector& slope) {
-        search_.direct.add_slope(scenario, weight, slope);
-        if (reply.width == 0) return;
-        const auto row = reply.row(scenario);
-        const auto& links = search_.pool.structure().links;
-        for (int k = 0; k < count(links); ++k) slope[links[k]] += weight * row[k];
-    };
-    const std::span z(point);
     for (int t = 0; t < count(search_.risk.terms); ++t) {
         const Risk::Term& term = search_.risk.terms[t];
         const auto call = search_.statistics.call(PartKind::kMeasure, term.kind.name);
-        const Vector own = term.outcomes(z, outcomes_);
-        Separation at{own,           add_slope, z.first(first), box, term.estimates(z),
-                      levels_.of(t), z[first],  leniency_};
-        if (!term.is_of_cost()) {
-            at.add_slope = [&](int scenario, double weight, Vector& slope) {
-                slope[term.allowances[scenario].index] += weight * term.allowances[scenario].value;
-            };
-        }
-        for (const Inequality& inequality : term.measure->cut(at)) {
+        const Vector own = term.outcomes(point, outcomes_);
+        for (const Inequality& inequality :
+             term.measure->cut(view(minorants, point, box, t, own))) {
             const int column =
                 inequality.estimate < 0 ? first : term.first_estimate + inequality.estimate;
             cuts.push_back(to_cut(inequality, column, point, minorants.local && term.is_of_cost()));
@@ -79,6 +65,34 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
             cuts.push_back(std::make_shared<const Cut>(std::move(cut)));
     }
     return cuts;
+}
+
+CutPointer Separator::cap(const Minorants& minorants, const Vector& point, const Box& box, int term,
+                          LevelSplit split) const {
+    const Risk::Term& capped = search_.risk.terms[term];
+    const Vector own = capped.outcomes(point, outcomes_);
+    const auto inequality = capped.measure->cap(view(minorants, point, box, term, own), split);
+    return inequality ? to_cut(*inequality, search_.program.first_columns, point, true) : nullptr;
+}
+
+Separation Separator::view(const Minorants& minorants, const Vector& point, const Box& box,
+                           int term, Outcomes outcomes) const {
+    const Risk::Term& seen = search_.risk.terms[term];
+    const auto add_slope = [&, this](int scenario, double weight, Vector& slope) {
+        if (!seen.is_of_cost()) {
+            slope[seen.allowances[scenario].index] += weight * seen.allowances[scenario].value;
+            return;
+        }
+        search_.direct.add_slope(scenario, weight, slope);
+        if (minorants.reply.width == 0) return;
+        const auto row = minorants.reply.row(scenario);
+        const auto& links = search_.pool.structure().links;
+        for (int k = 0; k < count(links); ++k) slope[links[k]] += weight * row[k];
+    };
+    const std::span z(point);
+    const int first = search_.program.first_columns;
+    return {outcomes,          add_slope,        z.first(first), box,
+            seen.estimates(z), levels_.of(term), z[first],       leniency_};
 }
 
 // A cut and not a row, so that it follows the leniency and the elastic column as the others do.

@@ -27,10 +27,17 @@ class Separator {
     /// `point` is the master's, and has the same links as the minorants' `x`.
     Cuts separate(const Minorants& minorants, const Vector& point, const Box& box);
 
+    /// The cut that holds a scenario of one term to a point, or null if its measure has none. The
+    /// minorants and the point must be those that were separated last.
+    [[nodiscard]] CutPointer cap(const Minorants& minorants, const Vector& point, const Box& box,
+                                 int term, LevelSplit split) const;
+
     /// The minorants' outcomes of the cost at the point separated last.
     [[nodiscard]] const Vector& outcomes() const { return outcomes_; }
 
   private:
+    [[nodiscard]] Separation view(const Minorants& minorants, const Vector& point, const Box& box,
+                                  int term, Outcomes outcomes) const;
     [[nodiscard]] std::vector<Inequality> cut_infeasible(const Reply& reply) const;
     [[nodiscard]] Cut limit_on_estimates(int sum) const;
     [[nodiscard]] CutPointer to_cut(const Inequality& inequality, int column, const Vector& point,

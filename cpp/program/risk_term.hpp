@@ -11,6 +11,12 @@ namespace domsip {
 class Measure;
 struct RiskTerm;
 
+/// The levels that a scenario may take.
+struct LevelRange {
+    int least;
+    int most;
+};
+
 /// All that preparation knows of a measure. `risk/registry.cpp` lists them.
 struct MeasureKind {
     const char* name;
@@ -37,6 +43,8 @@ struct RiskTerm {
     double level = 0;
     double threshold = 0;
     std::optional<Benchmark> benchmark{};
+    /// At order 1: see `levels_by_data`.
+    std::vector<LevelRange> levels{};
 
     /// How many columns of the master it may take, if it has a choice.
     int most_estimates = 24;

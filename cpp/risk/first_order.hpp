@@ -13,9 +13,18 @@ namespace domsip {
 /// stochastic dominance constraints" (2008).
 class FirstOrder : public SecondOrder {
   public:
-    using SecondOrder::SecondOrder;
+    FirstOrder(const RiskTerm& term, const Vector& probability)
+        : SecondOrder(term, probability), root_levels_(term.levels) {}
 
     [[nodiscard]] const Benchmark* levelled() const override { return &benchmark_; }
+
+    [[nodiscard]] std::span<const LevelRange> root_levels() const override { return root_levels_; }
+
+    [[nodiscard]] std::optional<Inequality> cap(const Separation& at,
+                                                LevelSplit split) const override {
+        if (!std::isfinite(at.outcomes[split.scenario])) return std::nullopt;
+        return cap_at(at, benchmark_.granted(), split);
+    }
 
     // Of the scenarios above the point that is missed most, the worst one that is still undecided:
     // keeping it below is dear, so that side tends to be pruned at once.
@@ -40,8 +49,10 @@ class FirstOrder : public SecondOrder {
 
     void complete(Outcomes outcomes, Vector& solution) const override {
         for (int k = 0; k < columns_per_scenario(); ++k) {
-            for (const double outcome : outcomes)
-                solution.push_back(benchmark_.level(outcome) > k ? 1 : 0);
+            for (int l = 0; l < count(outcomes); ++l) {
+                const int level = std::max(benchmark_.level(outcomes[l]), root_level(l).least);
+                solution.push_back(level > k ? 1 : 0);
+            }
         }
     }
 
@@ -58,8 +69,10 @@ class FirstOrder : public SecondOrder {
     [[nodiscard]] std::vector<Inequality> cut_to(const Limits& limits,
                                                  const Separation& at) const override {
         std::vector<Inequality> cuts;
-        if (!at.levels.empty()) cut_caps(at, limits, cuts);
-        if (benchmark_.is_capped()) cut_tails(at, limits, cuts);
+        Separation levelled = at;
+        if (at.levels.empty()) levelled.levels = root_levels_;
+        if (!levelled.levels.empty()) cut_caps(levelled, limits, cuts);
+        if (benchmark_.is_capped()) cut_tails(levelled, limits, cuts);
         if (cuts.empty()) cut_quantile(at, limits, cuts);
         return cuts;
     }
@@ -83,11 +96,17 @@ class FirstOrder : public SecondOrder {
             const double violation = at.outcomes[l] - at.elastic - limits.points[cap];
             if (violation > least_violation(leeway_at(cap))) violations[l] = violation;
         }
-        for (const int l : largest(violations, 0, kSingleCuts)) {
-            cuts.push_back(
-                {Vector(at.x.size()), violations[l], -1, true, leeway_at(at.levels[l].most)});
-            at.add_slope(l, 1, cuts.back().slope);
-        }
+        for (const int l : largest(violations, 0, kSingleCuts))
+            cuts.push_back(cap_at(at, limits, {l, at.levels[l].most}));
+    }
+
+    [[nodiscard]] Inequality cap_at(const Separation& at, const Limits& limits,
+                                    LevelSplit split) const {
+        const auto [l, point] = split;
+        Inequality cut{Vector(at.x.size()), at.outcomes[l] - at.elastic - limits.points[point], -1,
+                       point < root_level(l).most, leeway_at(point)};
+        at.add_slope(l, 1, cut.slope);
+        return cut;
     }
 
     // If all scenarios had one slope, order 1 would be a bound on that direction. Each scenario's
@@ -122,6 +141,8 @@ class FirstOrder : public SecondOrder {
         if (is_violated(sure) && sure.excess - at.elastic > 0.01 * seen.excess)
             cuts.push_back({common, sure.excess - at.elastic, -1, uses_box, leeway_at(sure.point)});
     }
+
+    std::vector<LevelRange> root_levels_;
 };
 
 }  // namespace domsip

@@ -26,8 +26,9 @@ Levels::Levels(const Risk& risk, const Vector& probability)
 
 void Levels::reset() {
     for (int t = 0; t < count(ranges_) && active_; ++t) {
-        if (benchmarks_[t] != nullptr)
-            ranges_[t].assign(probability_.size(), {0, benchmarks_[t]->size() - 1});
+        if (benchmarks_[t] == nullptr) continue;
+        ranges_[t].assign(probability_.size(), {0, benchmarks_[t]->size() - 1});
+        std::ranges::copy(risk_.terms[t].measure->root_levels(), ranges_[t].begin());
     }
     active_ = false;
 }
@@ -36,9 +37,11 @@ bool Levels::load(const LevelChoice* last) {
     reset();
     active_ = last != nullptr;
     for (const LevelChoice* choice = last; choice != nullptr; choice = choice->previous.get()) {
-        LevelRange& range = ranges_[choice->term][choice->scenario];
-        if (choice->above) range.least = std::max(range.least, choice->point + 1);
-        if (!choice->above) range.most = std::min(range.most, choice->point);
+        for (int at = 0; at < choice->above + (choice->caps_next ? 1 : 0); ++at) {
+            LevelRange& range = ranges_[choice->term][(*choice->scenarios)[at]];
+            if (at < choice->above) range.least = std::max(range.least, choice->point + 1);
+            if (at == choice->above) range.most = std::min(range.most, choice->point);
+        }
     }
     for (int t = 0; t < count(ranges_) && active_; ++t) {
         if (!ranges_[t].empty() && !propagate(t)) return false;
@@ -75,13 +78,27 @@ void Levels::assign_by_rank(std::span<const double> x, Outcomes cost) {
     }
 }
 
-std::optional<LevelChoice> Levels::choose(std::span<const double> z, Outcomes cost) const {
+std::optional<LevelSet> Levels::choose(std::span<const double> z, Outcomes cost) const {
     for (int t = 0; t < count(ranges_); ++t) {
         if (ranges_[t].empty()) continue;
         const Risk::Term& term = risk_.terms[t];
-        const auto split =
-            term.measure->split(term.outcomes(z, cost), term.estimates(z), ranges_[t]);
-        if (split) return LevelChoice{t, split->scenario, split->point, false, nullptr};
+        const Vector outcomes = term.outcomes(z, cost);
+        const std::vector<LevelRange>& ranges = ranges_[t];
+        const auto split = term.measure->split(outcomes, term.estimates(z), ranges);
+        if (!split) continue;
+        LevelSet set{t, split->point, {}};
+        double mass = 0;
+        for (int l = 0; l < count(ranges); ++l)
+            mass += ranges[l].least > set.point ? probability_[l] : 0;
+        for (const int l : descending(outcomes)) {
+            if (ranges[l].least > set.point || ranges[l].most <= set.point) continue;
+            if (!set.scenarios.empty() && (benchmarks_[t]->is_too_much(mass, set.point) ||
+                                           benchmarks_[t]->level(outcomes[l]) <= set.point))
+                break;
+            set.scenarios.push_back(l);
+            mass += probability_[l];
+        }
+        return set;
     }
     return std::nullopt;
 }

@@ -8,12 +8,22 @@
 
 namespace domsip {
 
-/// "This scenario's outcome is at most point k of this term's benchmark", or "it counts as above".
+/// Scenarios that are undecided at a point of a term's benchmark, and lie above it. The worst is
+/// first.
+struct LevelSet {
+    int term;
+    int point;
+    std::vector<int> scenarios;
+};
+
+/// "The first so many of these scenarios count as above this point of this term's benchmark", and
+/// perhaps "the next one's outcome is at most that point".
 struct LevelChoice {
     int term;
-    int scenario;
     int point;
-    bool above;
+    std::shared_ptr<const std::vector<int>> scenarios;
+    int above;
+    bool caps_next;
     std::shared_ptr<const LevelChoice> previous;
 };
 
@@ -26,8 +36,9 @@ class Levels {
     bool load(const LevelChoice* last);
     /// Gives each scenario the highest level that its rank among the outcomes allows.
     void assign_by_rank(std::span<const double> x, Outcomes cost);
-    /// If the master's point `z` fails such a measure: a scenario and a point to branch on.
-    [[nodiscard]] std::optional<LevelChoice> choose(std::span<const double> z, Outcomes cost) const;
+    /// If the master's point `z` fails such a measure: a set to branch on. It ends as soon as it is
+    /// too much to lie above its point.
+    [[nodiscard]] std::optional<LevelSet> choose(std::span<const double> z, Outcomes cost) const;
 
     /// For each scenario. It is empty if the term is convex or nothing is decided.
     [[nodiscard]] std::span<const LevelRange> of(int term) const {

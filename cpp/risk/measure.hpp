@@ -16,12 +16,6 @@ namespace domsip {
 /// bounds, so any may be -inf or +inf, and no measure may turn that into NaN.
 using Outcomes = std::span<const double>;
 
-/// The levels that a scenario may take in a node.
-struct LevelRange {
-    int least;
-    int most;
-};
-
 /// A disjunction: this scenario's outcome is at most this point, or it counts as above.
 struct LevelSplit {
     int scenario;
@@ -100,6 +94,12 @@ class Measure {
     /// If it is not convex: a benchmark of order 1, on whose levels the tree branches. Acceptable
     /// outcomes must dominate it, though the measure may first subtract an estimate from them.
     [[nodiscard]] virtual const Benchmark* levelled() const { return nullptr; }
+    /// The levels that the data leave each scenario, or none if they leave all.
+    [[nodiscard]] virtual std::span<const LevelRange> root_levels() const { return {}; }
+    /// The inequality that holds one scenario to a point, if that is all that such a split adds.
+    [[nodiscard]] virtual std::optional<Inequality> cap(const Separation&, LevelSplit) const {
+        return std::nullopt;
+    }
     /// If it has levels, and the outcomes break it or their value passes the estimates: a split
     /// that these ranges leave open. Where none is left, `cut` must describe the measure exactly.
     [[nodiscard]] virtual std::optional<LevelSplit> split(Outcomes,

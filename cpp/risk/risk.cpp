@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "program/scenario_order.hpp"
 #include "runtime/failure.hpp"
 
 namespace domsip {
@@ -40,7 +41,10 @@ Risk::Risk(const Program& program, const Objective& objective) {
     };
     for (const Benchmark& benchmark : program.benchmarks) {
         const char* name = benchmark.order() == 1 ? "order_1" : "order_2";
-        add({.kind = measure_named(name), .benchmark = benchmark}, kObjective);
+        RiskTerm term{.kind = measure_named(name), .benchmark = benchmark};
+        if (benchmark.order() == 1 && program.may_strengthen)
+            term.levels = levels_by_data(program, benchmark);
+        add(std::move(term), kObjective);
     }
     if (objective.expectation > 0)
         add({.kind = measure_named("expectation"), .weight = objective.expectation}, kObjective);
@@ -108,7 +112,10 @@ bool Risk::constrains() const { return !std::ranges::all_of(terms, is_in_objecti
 bool Risk::has_levels() const {
     return std::ranges::any_of(terms, [](const Term& term) {
         const Benchmark* benchmark = term.measure->levelled();
-        return benchmark != nullptr && benchmark->size() > 1;
+        const auto ranges = term.measure->root_levels();
+        const auto is_open = [](LevelRange range) { return range.least < range.most; };
+        return benchmark != nullptr && benchmark->size() > 1 &&
+               (ranges.empty() || std::ranges::any_of(ranges, is_open));
     });
 }
 

@@ -47,8 +47,12 @@ class SecondOrder : public Measure {
             const auto [binary, size, limit] =
                 excess(limits, k, far ? 1 + tolerance::kRoundOff : 1);
             SparseVector risk;
-            for (const auto& [outcome, probability] : outcomes) {
-                const int column = model.add_column(0, 0, binary ? 1 : kInfinity, binary);
+            for (int l = 0; l < count(outcomes); ++l) {
+                const auto [outcome, probability] = outcomes[l];
+                const auto [least, most] = root_level(l);
+                const double room = binary ? 1 : kInfinity;
+                const int column =
+                    model.add_column(0, least > k ? 1 : 0, most > k ? room : 0, binary);
                 model.add_row(SparseVector{{outcome, 1}, {column, -size}}, -kInfinity,
                               limits.points[k]);
                 risk.push_back({column, probability / unit});
@@ -121,6 +125,11 @@ class SecondOrder : public Measure {
         return cuts;
     }
 
+    [[nodiscard]] LevelRange root_level(int scenario) const {
+        const auto ranges = root_levels();
+        return ranges.empty() ? LevelRange{0, benchmark_.size() - 1} : ranges[scenario];
+    }
+
     // Any violation that makes the acceptance test fail lies above this.
     static double least_violation(double leeway) {
         return (leeway * (1 - tolerance::kGranted) / 2) + (tolerance::kOutcomeNoise / 2);
@@ -181,7 +190,7 @@ class SecondOrder : public Measure {
                 const int code = tail[taken].second;
                 mass += probability_[code < 0 ? ~code : code];
                 if (code >= 0) at.add_slope(code, probability_[code], slope);
-                rests_on_floors |= code < 0;
+                rests_on_floors |= code < 0 && at.levels[~code].least > root_level(~code).least;
             }
             cuts.push_back({slope, violation, -1, rests_on_floors, leeway});
             for (double& a : cuts.back().slope) a /= mass;

@@ -23,7 +23,9 @@ py::list cuts_of_measure(py::handle source, const Vector& outcomes, const Table&
     const Risk risk(program, program.objective);
     std::shared_ptr<const LevelChoice> last;
     for (const auto& [scenario, point, above] : choices)
-        last = std::make_shared<const LevelChoice>(LevelChoice{0, scenario, point, above, last});
+        last = std::make_shared<const LevelChoice>(
+            LevelChoice{0, point, std::make_shared<std::vector<int>>(1, scenario), above ? 1 : 0,
+                        !above, last});
     Levels levels(risk, program.scenarios.probability);
     py::list cuts;
     if (!levels.load(last.get())) {
@@ -79,8 +81,13 @@ class Witnesses {
             for (const LevelChoice* choice = last; choice != nullptr;
                  choice = choice->previous.get()) {
                 const Benchmark& benchmark = *search_.risk.terms[choice->term].measure->levelled();
-                fits = fits && (benchmark.level(outcomes[choice->scenario] - 1e-9) >
-                                choice->point) == choice->above;
+                const auto root = search_.risk.terms[choice->term].measure->root_levels();
+                for (int at = 0; at < choice->above + (choice->caps_next ? 1 : 0); ++at) {
+                    const int l = (*choice->scenarios)[at];
+                    const int level = std::max(benchmark.level(outcomes[l] - 1e-9),
+                                               root.empty() ? 0 : root[l].least);
+                    fits = fits && (level > choice->point) == (at < choice->above);
+                }
             }
             if (fits) inside.push_back(i);
         }
@@ -143,14 +150,13 @@ py::list trace_plugins(py::handle source, py::handle options, const Table& decis
     };
     Children chosen;
     const auto watch_rule = [&](BranchingRule& rule) {
+        const std::vector<int> before = in_node();
         const Children children = rule.branch(node);
-        if (children.empty()) return false;
-        std::vector<int> kept;
+        std::vector<int> kept = children.empty() ? in_node() : std::vector<int>{};
         for (const Node<NodeState>& child : children)
             std::ranges::copy(witnesses.in(child.box, child.state.levels.get()),
                               std::back_inserter(kept));
-        records.append(
-            py::make_tuple(search.statistics.running().name, py::list(), in_node(), kept));
+        records.append(py::make_tuple(search.statistics.running().name, py::list(), before, kept));
         if (chosen.empty()) chosen = children;
         return false;
     };

@@ -16,7 +16,7 @@ from solver import generator, oracle
 
 SOURCES = (
     *("stored_duals", "sampled_duals", "common_dual", "scenario_lps", "proven_recourse"),
-    *("box_support", "in_out", "feasibility cuts"),
+    *("box_support", "in_out", "stored_minorants", "feasibility cuts"),
 )
 RULES = "reliability", "around_point", "level", "spatial"
 GRID = np.array(list(itertools.product(range(4), repeat=3)), dtype=float)

@@ -5,6 +5,7 @@
 #include "methods/branch_and_cut/bounds/sampled_duals.hpp"
 #include "methods/branch_and_cut/bounds/scenario_lps.hpp"
 #include "methods/branch_and_cut/bounds/stored_duals.hpp"
+#include "methods/branch_and_cut/bounds/stored_minorants.hpp"
 
 namespace domsip {
 
@@ -13,6 +14,7 @@ Plugins<BoundSource> bound_sources(Search& search) {
     Plugins<BoundSource> sources(search.statistics, PartKind::kBound);
     sources.add<InOut>("in_out");
     sources.add<StoredDuals>("stored_duals");
+    sources.add<StoredMinorants>("stored_minorants");
     sources.add<SampledDuals>("sampled_duals");
     sources.add<CommonDual>("common_dual");
     sources.add<ScenarioLps>("scenario_lps");

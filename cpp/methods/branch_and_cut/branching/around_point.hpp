@@ -4,15 +4,19 @@
 
 namespace domsip {
 
-/// Splits an integer link next to a whole point whose integer recourse the cuts underrate. No whole
-/// value is lost, and the point ends in a node with all links fixed, where its cost is proven.
+/// Splits an integer link next to a whole point whose integer recourse the cuts underrate, or that
+/// leaves many levels open. No whole value is lost, and the point ends in a node with all links
+/// fixed, where its cost is proven.
 class BranchingAroundPoint : public BranchingRule {
   public:
-    enum Scope : std::uint8_t { kOnlyBinary, kAnyLinks };
+    enum Scope : std::uint8_t { kOnlyBinary, kBeforeLevels, kAnyLinks };
 
     explicit BranchingAroundPoint(Scope scope) : scope_(scope) {}
 
     [[nodiscard]] bool applies(const FocusNode& node) const override {
+        if (scope_ == kBeforeLevels)
+            return node.point.is_whole() && node.search.risk.has_levels() &&
+                   !node.point.known.empty() && node.open_level();
         const bool binary =
             !node.structure.needs_boxes && !node.search.prepared.has_continuous_decision();
         return node.point.is_whole() && node.structure.integer && (binary || scope_ == kAnyLinks);
@@ -24,7 +28,9 @@ class BranchingAroundPoint : public BranchingRule {
         std::optional<Split> best;
         double best_score = -1;
         for (const int j : node.structure.links) {
-            if (node.search.program.core.integer[j] == 0 || box.fixed(j)) continue;
+            if (node.search.program.core.integer[j] == 0 || box.fixed(j) ||
+                (scope_ == kBeforeLevels && !node.search.program.core.is_binary(j)))
+                continue;
             const bool at_top = x[j] >= box.upper[j];
             const double score = node.pseudo_costs.estimate({j, !at_top, 1});
             if (score <= best_score) continue;

@@ -7,10 +7,12 @@ namespace domsip {
 
 Plugins<BranchingRule> branching_rules(Search& search) {
     Plugins<BranchingRule> rules(search.statistics, PartKind::kBranching);
-    rules.add<ReliabilityBranching>("reliability", MasterPoint::Kind::kFractional);
     // A binary first stage has far fewer ways to go than the scenarios' levels have.
     rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kOnlyBinary);
-    rules.add<LevelBranching>("level");
+    rules.add<LevelBranching>("level", LevelBranching::kIfBetter);
+    rules.add<ReliabilityBranching>("reliability", MasterPoint::Kind::kFractional);
+    rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kBeforeLevels);
+    rules.add<LevelBranching>("level", LevelBranching::kAlways);
     rules.add<SpatialBranching>("spatial");
     rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kAnyLinks);
     // Rounding may be all that parts a whole point from the bound.

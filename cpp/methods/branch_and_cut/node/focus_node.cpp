@@ -58,6 +58,7 @@ bool FocusNode::solve_master(bool new_round) {
 bool FocusNode::separate(const Minorants& minorants) {
     constexpr int kStuckRounds = 4;
     point.known = minorants.reply.lower;
+    point.minorants = &minorants;
     const Cuts cuts = separator.separate(minorants, point.z, master.box());
     if (cuts.empty()) return false;
     // Cuts too fine for the master to have noticed will not move it next time either.
@@ -66,6 +67,23 @@ bool FocusNode::separate(const Minorants& minorants) {
     last_cut_from_ = &minorants;
     add(cuts);
     return true;
+}
+
+void FocusNode::look_at_point() {
+    if (point.minorants != nullptr) return;
+    point.minorants = relaxation.can_estimate() ? &relaxation.estimate(point.x)
+                      : relaxation.can_recall(master.solve_work())
+                          ? &relaxation.recall(point.x)
+                          : &relaxation.pass(point.x, false);
+    point.known = point.minorants->reply.lower;
+    separator.separate(*point.minorants, point.z, master.box());
+}
+
+CutPointer FocusNode::cap(int term, int scenario, int level) const {
+    // A source may have moved its minorants on since.
+    if (point.minorants->x != point.x || point.minorants->reply.lower != point.known)
+        return nullptr;
+    return separator.cap(*point.minorants, point.z, master.box(), term, {scenario, level});
 }
 
 void FocusNode::add(const Cuts& cuts) {

@@ -30,8 +30,9 @@ struct MasterPoint {
     Vector x{};          // the first stage of `z`
     bool stuck = false;  // the last cuts did not move the master
     Vector known{};      // bounds on the recourse costs, from the last minorants; or empty
-    const Minorants* support = nullptr;  // from the node's box, and owned by their source
-    Cuts cuts{};                         // added since the master was solved
+    const Minorants* minorants = nullptr;  // the last ones, which their source owns
+    const Minorants* support = nullptr;    // from the node's box, and owned by their source
+    Cuts cuts{};                           // added since the master was solved
     std::optional<Verdict> verdict{};
 
     [[nodiscard]] bool is_whole() const { return kind == Kind::kWhole; }
@@ -57,6 +58,12 @@ class FocusNode : public Node<NodeState> {
     bool separate(const Minorants& minorants);
     /// A cut that rests on the node's box or levels must be marked `local`.
     void add(const Cuts& cuts);
+    /// Makes sure that the point has minorants, without adding their cuts.
+    void look_at_point();
+    /// The cut from those minorants that holds a scenario to a point of a term, or null.
+    [[nodiscard]] CutPointer cap(int term, int scenario, int level) const;
+    /// Accounts for a part of the node in which nothing is better than `least`.
+    void give_up(double least) { tree_.close(least); }
     /// Offers a whole point as a decision, once.
     Verdict offer_point();
 
@@ -73,8 +80,8 @@ class FocusNode : public Node<NodeState> {
     [[nodiscard]] bool links_are_fixed(bool only_of_integers = false) const;
     /// The fractional part of an integer column, or 0 if it counts as whole.
     [[nodiscard]] double fraction_of(const Vector& z, int column, double leeway) const;
-    /// If the last minorants fail a measure that is not convex: a level to branch on.
-    [[nodiscard]] std::optional<LevelChoice> open_level() const {
+    /// If the last minorants fail a measure that is not convex: a set to branch on.
+    [[nodiscard]] std::optional<LevelSet> open_level() const {
         return levels.choose(point.z, separator.outcomes());
     }
     /// Whether another visit would test the same point harder.
