@@ -3,11 +3,22 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
+#include <utility>
 
 namespace domsip {
 namespace {
 
 using tolerance::kIntegrality;
+
+// Where tabu search applies, it mostly ends the search before cuts would pay.
+constexpr int kNodesBeforeLateCuts = 300;
+constexpr int kCutRoundsAtNode = 2;
+// Tabu search gets this much at once, and then as much as the tree. Beyond the second amount,
+// its share falls.
+constexpr std::int64_t kFirstLocalWork = 300'000;
+constexpr double kEvenLocalWork = 3e6;
+constexpr int kTabuSteps = 4;
 
 // How far an integer column may move from its bound before the LP bound rises by over `room`.
 double reach(double room, double reduced_cost) {
@@ -18,68 +29,150 @@ double reach(double room, double reduced_cost) {
 
 BranchAndBound::End BranchAndBound::solve(const LinearModel& model, const MipLimits& limits,
                                           MipAnswer& answer) {
-    model_ = &model;
-    limits_ = &limits;
-    answer_ = &answer;
-    nodes_ = 0;
-    unbounded_ = false;
-    discarded_ = kInfinity;
-    open_.clear();
-    box_ = model.box;
-    // Once reduced costs have fixed much of the model, what is left is presolved again.
-    while (presolve_.reduce(model, box_, lp_.model())) {
-        workspace_.effort.work += 500 + (25 * count(model.matrix.entries));
-        if (!search()) break;
-        open_.clear();
-        box_ = presolve_.box();
-        for (int k = 0; k < count(presolve_.kept()); ++k) {
-            box_.lower[presolve_.kept()[k]] = root_box_.lower[k];
-            box_.upper[presolve_.kept()[k]] = root_box_.upper[k];
-        }
-    }
+    begin(model, limits, answer);
+    run_until(std::numeric_limits<std::int64_t>::max());
     if (unbounded_) return End::kUnboundedRelaxation;
-    double bound = std::min(discarded_, answer.value);
-    if (!open_.empty()) bound = std::min(bound, lifted(open_.front().bound));
-    answer.bound = std::min(std::max(answer.bound, bound), answer.value);
     return is_solved(model, limits, answer, tolerance::kSolvedGap) ? End::kSolved : End::kOpen;
 }
 
-// Returns whether to start again from `root_box_`.
-bool BranchAndBound::search() {
+void BranchAndBound::begin(const LinearModel& model, const MipLimits& limits, MipAnswer& answer) {
+    model_ = &model;
+    limits_ = &limits;
+    answer_ = &answer;
+    nodes_ = work_ = local_work_ = cut_work_ = 0;
+    unbounded_ = false;
+    discarded_ = kInfinity;
+    start(model.box);
+}
+
+void BranchAndBound::start(const Box& box) {
+    open_.clear();
+    LinearModel& model = lp_.model();
+    if (!presolve_.reduce(*model_, box, model)) return;
+    workspace_.effort.work += 500 + (25 * count(model_->matrix.entries));
     lp_.set_use(LpUse::kNodes);
     lp_.load({});
-    step_ = objective_step(lp_.model());
-    pseudo_costs_.reset(lp_.model().columns());
-    root_box_ = lp_.model().box;
-    root_reduced_.clear();
+    choice_.pseudo_costs.reset(model.columns());
+    cut_use_ = limits_->nodes > 1 ? Use::kDue : Use::kNever;
+    tabu_use_ = TabuSearch::suits(model) ? Use::kDue : Use::kNever;
+    first_node_ = nodes_;
+    step_ = objective_step(model);
+    fixed_for_ = kInfinity;
+    root_box_ = model.box;
+    root_.reduced_costs.clear();
     changes_.clear();
     postpone({-kInfinity, -1, {}});
-    double fixed_for = kInfinity;
-    const std::int64_t first_node = nodes_;
+}
+
+bool BranchAndBound::run_until(std::int64_t work) {
+    Effort& effort = workspace_.effort;
+    const std::int64_t solves = effort.lp_solves;
     while (!open_.empty() && !unbounded_) {
-        if (is_pruned(open_.front().bound)) {
-            open_.clear();
-            break;
-        }
-        if ((nodes_ >= limits_->nodes && (nodes_ > first_node + 1 || limits_->nodes == 0)) ||
-            (nodes_ > 20 && workspace_.stop.requested()))
-            break;
-        if (!root_reduced_.empty() && threshold() < fixed_for) {
-            fixed_for = threshold();
-            const int fixed = fix_at_root();
-            const int columns = lp_.model().columns();
-            const bool young = nodes_ - first_node < 500 && limits_->nodes - nodes_ > 100;
-            if (young && columns > 30 && 3 * fixed > columns) return true;
-        }
-        std::ranges::pop_heap(open_, std::greater{}, &Node::bound);
-        const Node node = open_.back();
-        open_.pop_back();
-        dive(node);
+        if (is_pruned(open_.front().bound)) open_.clear();
+        if (open_.empty() || is_at_limit() || effort.work >= work) break;
+        const std::int64_t before = effort.work;
+        step();
+        work_ += effort.work - before;
     }
-    return false;
+    effort.lp_solves = solves;  // they count as part of the MIP
+    if (unbounded_) return false;
+    double bound = std::min(discarded_, answer_->value);
+    if (!open_.empty()) bound = std::min(bound, lifted(open_.front().bound));
+    answer_->bound = std::min(std::max(answer_->bound, bound), answer_->value);
+    return !open_.empty() && !is_at_limit();
+}
+
+// However few the nodes, there is one try for a solution after the root.
+bool BranchAndBound::is_at_limit() const {
+    const bool has_tried =
+        nodes_ > first_node_ + 1 || (tabu_use_ == Use::kBegun && !answer_->solution.empty());
+    return (nodes_ >= limits_->nodes && (has_tried || limits_->nodes == 0)) ||
+           (nodes_ > 20 && workspace_.stop.requested());
+}
+
+void BranchAndBound::step() {
+    if (!root_.reduced_costs.empty()) {
+        if (restart_if_much_is_fixed() || (tabu_use_ != Use::kNever && search_locally())) return;
+        const bool waits = tabu_use_ != Use::kNever && !limits_->thorough &&
+                           nodes_ - first_node_ < kNodesBeforeLateCuts;
+        if (cut_use_ == Use::kDue && !waits) return add_cuts();
+    }
+    std::ranges::pop_heap(open_, std::greater{}, &Node::bound);
+    const Node node = open_.back();
+    open_.pop_back();
+    dive(node);
+}
+
+// Once reduced costs have fixed much of the model, what is left is presolved again.
+bool BranchAndBound::restart_if_much_is_fixed() {
+    if (threshold() >= fixed_for_) return false;
+    fixed_for_ = threshold();
+    const int fixed = fix_at_root();
+    const int columns = lp_.model().columns();
+    const bool young = nodes_ - first_node_ < 500 && limits_->nodes - nodes_ > 100;
+    if (!young || columns <= 30 || 3 * fixed <= columns) return false;
+    Box box = presolve_.box();
+    for (int k = 0; k < count(presolve_.kept()); ++k) {
+        box.lower[presolve_.kept()[k]] = root_box_.lower[k];
+        box.upper[presolve_.kept()[k]] = root_box_.upper[k];
+    }
+    start(box);
+    return true;
+}
+
+// Returns whether it has found a better solution.
+bool BranchAndBound::search_locally() {
+    std::int64_t& clock = workspace_.effort.work;
+    const std::int64_t began = clock;
+    const auto tree = static_cast<double>(work_ - local_work_);
+    const auto share = static_cast<std::int64_t>(std::min(tree, std::sqrt(tree * kEvenLocalWork)));
+    const std::int64_t end = began + kFirstLocalWork + share - local_work_;
+    if (end <= began) return false;
+    if (std::exchange(tabu_use_, Use::kBegun) == Use::kDue) {
+        tabu_.begin(lp_.model(), root_box_, root_.point, root_.reduced_costs, root_.multipliers);
+        clock += 20 * count(lp_.model().matrix.entries);
+    }
+    const double before = answer_->value;
+    while (clock < end && open_.front().bound < threshold()) {
+        if (tabu_.improve(threshold(), threshold() - root_.bound, kTabuSteps, clock))
+            offer(tabu_.point());
+    }
+    local_work_ += clock - began;
+    return answer_->value < before;
+}
+
+void BranchAndBound::add_cuts() {
+    lp_.model().box = root_box_;
+    const bool has_cuts =
+        cuts_.suits(lp_.model()) && cuts_.strengthen(lp_, threshold(), limits_->thorough);
+    cut_use_ = has_cuts ? Use::kBegun : Use::kNever;
+    if (!has_cuts) return;
+    // The first splits were made for another LP.
+    const double bound = open_.front().bound;
+    open_.clear();
+    changes_.clear();
+    root_.reduced_costs.clear();
+    postpone({bound, -1, {}});
+}
+
+LpStatus BranchAndBound::solve_node(bool is_taken_up) {
+    ++nodes_;
+    const bool separates = cut_use_ == Use::kBegun && limits_->thorough;
+    if (separates && is_taken_up) cuts_.tidy(lp_);
+    LpStatus status = lp_.solve(threshold());
+    for (int round = 0; round < kCutRoundsAtNode && separates && status == LpStatus::kOptimal;
+         ++round) {
+        const std::int64_t before = workspace_.effort.work;
+        const bool found = cuts_.separate(lp_, root_box_, is_taken_up && 4 * cut_work_ < work_);
+        cut_work_ += workspace_.effort.work - before;
+        if (!found) break;
+        status = lp_.solve(threshold());
+    }
+    return status;
 }
 
 void BranchAndBound::dive(Node node) {
+    PseudoCosts& pseudo_costs = choice_.pseudo_costs;
     Box& box = lp_.model().box;
     box = root_box_;
     for (int at = node.last_change; at >= 0; at = changes_[at].previous) {
@@ -88,43 +181,44 @@ void BranchAndBound::dive(Node node) {
         box.upper[made.column] = std::min(box.upper[made.column], made.upper);
     }
     for (int depth = 0; depth <= 100 + (2 * lp_.model().columns()); ++depth) {
-        ++nodes_;
-        const LpStatus status = lp_.solve(threshold());
-        --workspace_.effort.lp_solves;  // counted as part of the MIP
+        const LpStatus status = solve_node(depth == 0);
         unbounded_ = status == LpStatus::kUnbounded;
         if (status == LpStatus::kInfeasible || unbounded_) return;
         if (status == LpStatus::kUnknown) {
             discarded_ = std::min(discarded_, lifted(node.bound));
             return;
         }
-        pseudo_costs_.record(node.step, lp_.bound() - node.bound);
+        pseudo_costs.record(node.step, lp_.bound() - node.bound);
         node.bound = std::max(node.bound, lp_.bound());
         if (is_pruned(node.bound)) return;
-        if (root_reduced_.empty()) {
-            root_bound_ = lp_.bound();
-            root_reduced_ = lp_.reduced_costs();
-            root_point_ = lp_.primal();
-            if (std::isfinite(threshold()) && choose_column(kIntegrality) >= 0) {
-                node.step = {};
-                break;  // to fix columns before the dive
-            }
+        const bool is_optimal = status == LpStatus::kOptimal;
+        int column = is_optimal ? choice_.by_estimates(lp_, kIntegrality) : -1;
+        if (root_.reduced_costs.empty() && node.last_change < 0 && column >= 0) {
+            root_ = {lp_.bound(), lp_.primal(), lp_.reduced_costs(), lp_.multipliers()};
+            node.step = {};
+            break;  // the root's solution is put to use before the first dive
         }
-
-        int column = status == LpStatus::kOptimal ? choose_column(kIntegrality) : -1;
-        if (column < 0 && status == LpStatus::kOptimal && !offer(lp_.primal()))
-            column = choose_column(0);
+        const bool is_whole = column < 0;
+        if (is_whole && is_optimal && !offer(lp_.primal())) column = choice_.by_estimates(lp_, 0);
         if (column < 0) {
             discarded_ = std::min(discarded_, lifted(node.bound));
             return;
         }
-        const double below = std::floor(lp_.primal()[column]);
-        const double fraction = lp_.primal()[column] - below;
         const int shared = fix_by_reduced_cost(node.last_change);
+        double value = lp_.primal()[column];
+        if (limits_->thorough && !is_whole) {
+            const Vector point = lp_.primal();
+            const int tried = choice_.by_trials(lp_, threshold());
+            column = tried >= 0 ? tried : column;
+            value = point[column];
+        }
+        const double below = std::floor(value);
+        const double fraction = value - below;
         const Node down{
             node.bound, change(shared, column, -kInfinity, below), {column, false, fraction}};
         const Node up{
             node.bound, change(shared, column, below + 1, kInfinity), {column, true, 1 - fraction}};
-        const bool go_up = pseudo_costs_.estimate(up.step) <= pseudo_costs_.estimate(down.step);
+        const bool go_up = pseudo_costs.estimate(up.step) <= pseudo_costs.estimate(down.step);
         postpone(go_up ? down : up);
         node = go_up ? up : down;
         (go_up ? box.lower : box.upper)[column] = go_up ? below + 1 : below;
@@ -162,25 +256,6 @@ bool BranchAndBound::offer(const Vector& point) {
     return excess <= tolerance::kClosedGap * std::abs(value);
 }
 
-int BranchAndBound::choose_column(double least_fraction) const {
-    const LinearModel& model = lp_.model();
-    int best = -1;
-    double best_score = -1;
-    for (int j = 0; j < model.columns(); ++j) {
-        const double value = lp_.primal()[j];
-        if (value <= model.box.lower[j] || value >= model.box.upper[j] || model.integer[j] == 0)
-            continue;
-        const double fraction = value - std::floor(value);
-        if (std::min(fraction, 1 - fraction) <= least_fraction) continue;
-        const double score = pseudo_costs_.score(j, fraction);
-        if (score > best_score) {
-            best = j;
-            best_score = score;
-        }
-    }
-    return best;
-}
-
 int BranchAndBound::fix_by_reduced_cost(int last_change) {
     const double room = threshold() - lp_.bound();
     if (std::isinf(room)) return last_change;
@@ -201,15 +276,15 @@ int BranchAndBound::fix_by_reduced_cost(int last_change) {
 
 // Returns how many columns are now fixed.
 int BranchAndBound::fix_at_root() {
-    const double room = threshold() - root_bound_;
+    const double room = threshold() - root_.bound;
     int fixed = 0;
-    for (int j = 0; j < count(root_reduced_); ++j) {
-        const double d = root_reduced_[j];
+    for (int j = 0; j < count(root_.reduced_costs); ++j) {
+        const double d = root_.reduced_costs[j];
         double& lower = root_box_.lower[j];
         double& upper = root_box_.upper[j];
         const double from = d > 0 ? lower : upper;
         if (lp_.model().integer[j] != 0 && std::abs(d) * (upper - lower) > room &&
-            std::abs(root_point_[j] - from) <= tolerance::kWholeBound) {
+            std::abs(root_.point[j] - from) <= tolerance::kWholeBound) {
             (d > 0 ? upper : lower) = from + std::copysign(reach(room, d), d);
         }
         fixed += root_box_.fixed(j) ? 1 : 0;

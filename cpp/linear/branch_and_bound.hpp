@@ -3,26 +3,33 @@
 #include <cstdint>
 #include <vector>
 
-#include "linear/lp.hpp"
+#include "linear/column_choice.hpp"
 #include "linear/mip_answer.hpp"
+#include "linear/mip_cuts.hpp"
 #include "linear/presolve.hpp"
-#include "linear/pseudo_costs.hpp"
+#include "linear/tabu_search.hpp"
 
 namespace domsip {
 
-/// Plain branch and bound for small MIPs: best bound first, with a dive from every node taken.
+/// Branch and cut for MIPs of modest size: best bound first, with a dive from every node taken.
 /// Nodes are pruned only by certified LP bounds, and a node that is given up keeps its bound.
 ///
-/// It has no cuts. It wins where HiGHS would spend milliseconds setting up what a few dozen warm
-/// LPs decide, and it keeps its memory from one model to the next.
+/// It wins where HiGHS would spend longer setting up than some warm LPs take to decide, and it
+/// keeps its memory from one model to the next.
 class BranchAndBound {
   public:
     enum class End : std::uint8_t { kSolved, kOpen, kUnboundedRelaxation };
 
-    explicit BranchAndBound(Workspace& workspace) : workspace_(workspace), lp_(workspace) {}
+    explicit BranchAndBound(Workspace& workspace)
+        : workspace_(workspace), lp_(workspace), cuts_(workspace) {}
 
     /// Improves `answer`, which may already hold a solution.
     End solve(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
+
+    /// The same in turns. All three must outlive them, and between turns the cutoff may fall.
+    void begin(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
+    /// Goes on until the workspace's work has passed this. Returns whether there is more to do.
+    bool run_until(std::int64_t work);
 
   private:
     struct BoundChange {
@@ -36,14 +43,26 @@ class BranchAndBound {
         int last_change;
         PseudoCosts::Step step;
     };
+    /// The LP's solution at the root.
+    struct Root {
+        double bound = 0;
+        Vector point;
+        Vector reduced_costs;  // empty until it is solved
+        Vector multipliers;
+    };
 
-    bool search();
+    void start(const Box& box);
+    [[nodiscard]] bool is_at_limit() const;
+    void step();
+    bool restart_if_much_is_fixed();
+    bool search_locally();
+    void add_cuts();
     void dive(Node node);
+    LpStatus solve_node(bool is_taken_up);
     bool is_pruned(double bound);
     [[nodiscard]] double threshold() const;
     [[nodiscard]] double lifted(double bound) const;
     bool offer(const Vector& point);
-    [[nodiscard]] int choose_column(double least_fraction) const;
     int fix_by_reduced_cost(int last_change);
     int fix_at_root();
     int change(int previous, int column, double lower, double upper);
@@ -52,21 +71,30 @@ class BranchAndBound {
     Workspace& workspace_;
     Lp lp_;
     Presolve presolve_;
-    PseudoCosts pseudo_costs_;
+    ColumnChoice choice_;
+    MipCuts cuts_;
+    TabuSearch tabu_;
 
     const LinearModel* model_ = nullptr;
     const MipLimits* limits_ = nullptr;
     MipAnswer* answer_ = nullptr;
     std::int64_t nodes_ = 0;
     bool unbounded_ = false;
-    double step_ = 0;
     double discarded_ = kInfinity;  // the least bound of all that was given up
+    // What the whole search has spent, and the parts of that on tabu search and on nodes' cuts.
+    std::int64_t work_ = 0;
+    std::int64_t local_work_ = 0;
+    std::int64_t cut_work_ = 0;
 
-    Box box_;
+    // Since the last presolve.
+    enum class Use : std::uint8_t { kNever, kDue, kBegun };
+    Use tabu_use_ = Use::kNever;
+    Use cut_use_ = Use::kNever;
+    std::int64_t first_node_ = 0;
+    double step_ = 0;
+    double fixed_for_ = kInfinity;  // the threshold that `root_box_` reflects
     Box root_box_;
-    double root_bound_ = 0;
-    Vector root_reduced_;
-    Vector root_point_;
+    Root root_;
     std::vector<BoundChange> changes_;
     std::vector<Node> open_;
     Vector candidate_;

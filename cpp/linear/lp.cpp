@@ -83,6 +83,11 @@ LpStatus Lp::solve(double cutoff) {
     return status == LpStatus::kUnknown ? settle_for_rough() : status;
 }
 
+bool Lp::tableau_multipliers(int column, Vector& multipliers) {
+    if (holder_ == Holder::kDense) return simplex_.tableau_multipliers(column, multipliers);
+    return holder_ == Holder::kSparse && sparse_.tableau_multipliers(column, multipliers);
+}
+
 void Lp::hand_basis_to_sparse() {
     if (holder_ != Holder::kSparse) sparse_.load(basis());
     holder_ = Holder::kSparse;

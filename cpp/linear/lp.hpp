@@ -74,6 +74,10 @@ class Lp {
     /// A subgradient of `bound` with respect to the columns' bounds.
     [[nodiscard]] const Vector& reduced_costs() const { return certificate_.reduced; }
 
+    /// After `kOptimal`: about the multipliers whose sum of rows holds no basic column but this
+    /// one. Returns false if there are none at hand.
+    bool tableau_multipliers(int column, Vector& multipliers);
+
   private:
     bool has_crossed_bounds();
     void hand_basis_to_sparse();

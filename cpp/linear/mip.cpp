@@ -12,7 +12,8 @@ namespace {
 using Claim = HighsReport::Claim;
 
 constexpr int kSofteningRounds = 3;
-constexpr int kFewNodes = 200;
+// Beyond this, a large model is likely to need all that HiGHS has.
+constexpr std::int64_t kNodesIfLarge = 1000;
 
 void consider(const LinearModel& model, Vector point, MipAnswer& answer) {
     snap(model, point);
@@ -20,12 +21,6 @@ void consider(const LinearModel& model, Vector point, MipAnswer& answer) {
     if (value >= answer.value || !is_feasible(model, point)) return;
     answer.value = value;
     answer.solution = std::move(point);
-}
-
-// A few dives of our own find a good solution in a tenth of the time of HiGHS's root.
-bool wants_only_dives(const Workspace& workspace, const MipLimits& limits) {
-    return !limits.finish && limits.nodes > 0 && limits.nodes <= kFewNodes &&
-           limits.highs.empty() && !workspace.switches.highs_only;
 }
 
 MipAnswer solve_lp(Workspace& workspace, const LinearModel& model) {
@@ -142,6 +137,16 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
         if (end == BranchAndBound::End::kUnboundedRelaxation)
             return settle_unbounded(model, limits);
         if (end == BranchAndBound::End::kSolved || !limits.finish) return answer;
+    } else if (limits.nodes > 0 && limits.highs.empty() && !workspace_.switches.highs_only) {
+        MipLimits own = limits;
+        own.nodes = std::min(limits.nodes, kNodesIfLarge);
+        const BranchAndBound::End end = small_.solve(model, own, answer);
+        if (end == BranchAndBound::End::kUnboundedRelaxation)
+            return settle_unbounded(model, limits);
+        const bool is_enough =
+            !limits.finish && own.nodes == limits.nodes && !answer.solution.empty();
+        if (end == BranchAndBound::End::kSolved || is_enough || answer.bound == -kInfinity)
+            return answer;
     } else {
         // HiGHS's word on unbounded MIPs is ambiguous, so the relaxation decides that.
         Lp relaxation(workspace_);
@@ -152,12 +157,10 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
         if (status == LpStatus::kUnknown) return answer;
         answer.bound = std::min(relaxation.bound(), answer.value);
         if (answer.bound >= limits.sufficient_bound(answer.value)) return answer;
-        if (wants_only_dives(workspace_, limits)) {
-            small_.solve(model, limits, answer);
-            if (!answer.solution.empty() || answer.bound >= limits.cutoff) return answer;
-        }
     }
+
     ask_highs(model, limits, answer);
+
     // Where HiGHS cannot be believed, or failed, our own search is all that is left.
     if (!workspace_.switches.highs_only && limits.finish &&
         !is_solved(model, limits, answer, tolerance::kHighsGap) &&

@@ -27,9 +27,11 @@ struct MipLimits {
     double goal = -kInfinity;
     /// How many nodes our own branch and bound may take.
     std::int64_t nodes = 20'000;
-    /// Whether HiGHS takes over after that. Large models go to HiGHS in any case, unless the
-    /// nodes are few and find a solution.
+    /// Whether HiGHS takes over after that. A large model gets fewer nodes, and goes to HiGHS
+    /// if that makes a difference or if they find no solution.
     bool finish = true;
+    /// Whether our own search expects a large tree, and so spends more on each of its first nodes.
+    bool thorough = false;
     /// What HiGHS is asked to keep to, as far as round-off lets it.
     double feasibility = tolerance::kHighsRecourse;
     HighsOptions highs;

@@ -10,8 +10,6 @@ namespace domsip {
 namespace {
 
 constexpr int kPropagationRounds = 6;
-constexpr unsigned kLockedDown = 1;
-constexpr unsigned kLockedUp = 2;
 
 using tolerance::kFar;
 
@@ -121,30 +119,44 @@ bool propagate(const LinearModel& model, Box& box) {
     return true;
 }
 
-// A column that no row holds back goes to the bound that its cost prefers.
-bool Presolve::fix_unlocked(const LinearModel& model) {
-    locks_.assign(model.columns(), 0);
+// A column goes no further against its cost than some row may need it to. If none does, it is
+// fixed.
+bool Presolve::drop_needless_values(const LinearModel& model) {
+    needed_ = {box_.upper, box_.lower};
     for (int i = 0; i < model.rows(); ++i) {
         const auto row = model.matrix[i];
         for (const double sign : {1.0, -1.0}) {
             const double side = sign > 0 ? model.row_upper[i] : -model.row_lower[i];
-            if (side == kInfinity || -Least(row, -sign, box_).value() <= side) continue;
-            for (const auto& [j, a] : row) {
-                if (a != 0) locks_[j] |= sign * a > 0 ? kLockedUp : kLockedDown;
+            if (side == kInfinity) continue;
+            const Least negated(row, -sign, box_);
+            const double excess = -negated.value() - side;
+            if (excess <= 0) continue;
+            const bool is_exact = negated.size <= tolerance::kLarge;
+            for (const auto& [j, entry] : row) {
+                // From this far inside its worst bound, it meets the row whatever the others do.
+                const double a = sign * entry;
+                const double step =
+                    is_exact && std::abs(a) > tolerance::kSliver ? excess / std::abs(a) : kInfinity;
+                if (a > 0)
+                    needed_.lower[j] = std::isinf(step)
+                                           ? -kInfinity
+                                           : std::min(needed_.lower[j], box_.upper[j] - step);
+                if (a < 0)
+                    needed_.upper[j] = std::isinf(step)
+                                           ? kInfinity
+                                           : std::max(needed_.upper[j], box_.lower[j] + step);
             }
         }
     }
     bool changed = false;
     for (int j = 0; j < model.columns(); ++j) {
         if (box_.fixed(j)) continue;
-        if (model.cost[j] >= 0 && (locks_[j] & kLockedDown) == 0 &&
-            std::abs(box_.lower[j]) <= kFar) {
-            box_.upper[j] = box_.lower[j];
-        } else if (model.cost[j] <= 0 && (locks_[j] & kLockedUp) == 0 &&
-                   std::abs(box_.upper[j]) <= kFar) {
-            box_.lower[j] = box_.upper[j];
-        }
-        changed = changed || box_.fixed(j);
+        const bool integer = model.integer[j] != 0;
+        const double most = integer ? std::ceil(needed_.upper[j]) : needed_.upper[j];
+        const double least = integer ? std::floor(needed_.lower[j]) : needed_.lower[j];
+        // Each is valid alone. Both at once are not, since a free column might lose all its values.
+        changed |= (model.cost[j] >= 0 && tighten(box_, j, integer, 1, most, 0)) ||
+                   (model.cost[j] <= 0 && tighten(box_, j, integer, -1, -least, 0));
     }
     return changed;
 }
@@ -164,15 +176,15 @@ void Presolve::absorb_penalties(const LinearModel& model) {
             const int j = a.index;
             return appearances_[j] == 1 && model.integer[j] == 0 && cost_[j] > 0 &&
                    cost_[j] <= dearest * std::abs(a.value) && sign * a.value < 0 &&
-                   box_.upper[j] == kInfinity && model.box.lower[j] > -kInfinity;
+                   model.box.upper[j] == kInfinity && model.box.lower[j] > -kInfinity;
         });
         if (penalty == row.end()) continue;
         const int j = penalty->index;
         const double implied = std::exchange(box_.lower[j], model.box.lower[j]);
-        box_.upper[j] = box_.lower[j];
+        const double needed = std::exchange(box_.upper[j], box_.lower[j]);
         if (Least(row, sign, box_).value() < sign * side) {
             box_.lower[j] = implied;
-            box_.upper[j] = kInfinity;
+            box_.upper[j] = needed;
             continue;
         }
         const double price = cost_[j] / penalty->value;
@@ -189,7 +201,7 @@ bool Presolve::reduce(const LinearModel& model, const Box& box, LinearModel& red
         if (box_.lower[j] > box_.upper[j]) return false;
     }
     if (!propagate(model, box_)) return false;
-    if (fix_unlocked(model) && !propagate(model, box_)) return false;
+    if (drop_needless_values(model) && !propagate(model, box_)) return false;
 
     model_ = &model;
     cost_ = model.cost;

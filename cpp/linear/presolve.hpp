@@ -26,7 +26,7 @@ class Presolve {
     void expand(std::span<const double> reduced, Vector& original) const;
 
   private:
-    bool fix_unlocked(const LinearModel& model);
+    bool drop_needless_values(const LinearModel& model);
     void absorb_penalties(const LinearModel& model);
     void add_row(const LinearModel& model, int row, LinearModel& reduced) const;
 
@@ -47,7 +47,7 @@ class Presolve {
     double offset_ = 0;
     std::vector<int> kept_;
     std::vector<int> place_;
-    std::vector<unsigned> locks_;
+    Box needed_;
 };
 
 /// A number that the optimal cost is a multiple of under any bounds on integers, or 0.

@@ -453,6 +453,14 @@ bool Simplex::pivot(int leaving, int entering, double sign) {
     return true;
 }
 
+bool Simplex::tableau_multipliers(int column, Vector& multipliers) {
+    if (place_[column] != Place::kBasic) return false;
+    kernel_.weights_of(column, weights_);
+    multipliers.assign(model_.rows(), 0);
+    for (int a = 0; a < kernel_.size(); ++a) multipliers[kernel_.tight_rows()[a]] = weights_[a];
+    return true;
+}
+
 void Simplex::export_ray(int leaving, double sign) {
     multipliers_.assign(model_.rows(), 0);
     if (leaving >= n_) multipliers_[leaving - n_] = sign;

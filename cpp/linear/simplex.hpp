@@ -35,6 +35,8 @@ class Simplex {
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
     [[nodiscard]] const Basis& basis() const { return place_; }
     [[nodiscard]] double cost_unit() const { return cost_unit_; }
+    /// See `Lp::tableau_multipliers`.
+    bool tableau_multipliers(int column, Vector& multipliers);
 
   private:
     struct Candidate {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
-#include "methods/branch_and_cut/branch_and_cut.hpp"
 #include "methods/extensive/extensive.hpp"
 #include "methods/extensive/form/extensive_form.hpp"
+#include "methods/team.hpp"
 #include "runtime/failure.hpp"
 
 namespace domsip {
@@ -42,8 +42,7 @@ std::int64_t head_start(double size) {
 /// reproducible. With a second thread, HiGHS does not wait for them.
 class Race {
   public:
-    Race(Search& search, BranchAndCut& tree, double size)
-        : search_(search), tree_(tree), size_(size) {}
+    Race(Search& search, Team& tree, double size) : search_(search), tree_(tree), size_(size) {}
     ~Race() { search_.pool.lend_core(false); }
     Race(const Race&) = delete;
     Race& operator=(const Race&) = delete;
@@ -98,10 +97,7 @@ class Race {
   private:
     // The tree's work for each unit of HiGHS's. The one with the smaller gap gets more.
     [[nodiscard]] double share_against(double rivals_bound) const {
-        const double value = search_.board.value();
-        const double gap = value - tree_.bound();
-        const double lead =
-            std::isfinite(gap) && gap > 0 ? std::min((value - rivals_bound) / gap, 20.0) : 1;
+        const double lead = lead_of(tree_.bound(), rivals_bound, search_.board.value());
         // Beside large scenarios HiGHS's bound says less about who will finish.
         const bool large = search_.pool.has_large_block();
         const double even =
@@ -123,7 +119,7 @@ class Race {
     }
 
     Search& search_;
-    BranchAndCut& tree_;
+    Team& tree_;
     double size_;
     bool tree_goes_on_ = true;
     bool has_begun_ = false;
@@ -143,14 +139,18 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
     const bool fits = !search.may_be_unbounded && ExtensiveForm::fits_in_memory(whole_size) &&
                       search.program.is_capped();
 
-    BranchAndCut tree(search, heuristics);
-    Race race(search, tree, size);
+    Team team(search, heuristics);
+    Race race(search, team, size);
     // On large integer recourse, the tree's first step alone may outlast HiGHS.
+    const Diagnostics& switches = search.settings.diagnostics;
     const bool rival_first =
-        search.settings.diagnostics.eager_rival ||
+        switches.eager_rival ||
         (size <= kEvenSize && search.pool.structure().integer && search.pool.has_large_block());
     const std::int64_t alone = rival_first ? 0 : work_alone(size);
     race.run_tree(fits && size <= kLargestRival ? search.work() + alone : kNoLimit);
+    if (fits && !race.is_over()) team.add_own_search();
+    // Tests see its answers only if it goes before HiGHS.
+    if (switches.eager_rival && switches.eager_prices) race.run_tree(search.work() + kSlice);
     if (size > kEvenSize) race.seek_first_decision();
     if (fits && !race.is_over()) {
         try {
@@ -162,8 +162,8 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
         search.pool.lend_core(false);
         if (!race.is_over() && !board.gap_is_round_off()) race.run_tree(kNoLimit);
     }
-    const bool tree_answered = board.lift(tree.bound()) >= board.bound();
-    heuristics.finish(search, &tree.master());
+    const bool tree_answered = board.lift(team.tree().bound()) >= board.bound();
+    heuristics.finish(search, &team.tree().master());
     return tree_answered ? Method::kBranchAndCut : Method::kExtensive;
 }
 

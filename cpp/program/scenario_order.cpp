@@ -67,20 +67,38 @@ std::vector<int> harder_directions(const Program& program) {
     return directions;
 }
 
+bool is_as_hard(std::span<const double> one, std::span<const double> other,
+                const std::vector<int>& directions) {
+    for (int r = 0; r < count(one); ++r) {
+        if (one[r] != other[r] && directions[r] != (one[r] > other[r] ? 1 : -1)) return false;
+    }
+    return true;
+}
+
 }  // namespace
+
+std::vector<int> implied_scenarios(const Program& program, std::span<const LevelRange> levels) {
+    std::vector<int> implied;
+    if (levels.empty()) return implied;
+    const Scenarios& scenarios = program.scenarios;
+    const std::vector<int> directions = harder_directions(program);
+    for (int l = 0; l < count(levels); ++l) {
+        const auto implies = [&](int other) {
+            return other != l && levels[other].most <= levels[l].least &&
+                   is_as_hard(scenarios[other], scenarios[l], directions);
+        };
+        if (std::ranges::any_of(std::views::iota(0, count(levels)), implies)) implied.push_back(l);
+    }
+    return implied;
+}
 
 std::vector<LevelRange> levels_by_data(const Program& program, const Benchmark& benchmark) {
     const Scenarios& scenarios = program.scenarios;
     const int top = benchmark.size() - 1;
     if (top < 1) return {};
     const std::vector<int> directions = harder_directions(program);
-    const auto is_as_hard = [&](int one, int other) {
-        const auto a = scenarios[one];
-        const auto b = scenarios[other];
-        for (int r = 0; r < count(a); ++r) {
-            if (a[r] != b[r] && directions[r] != (a[r] > b[r] ? 1 : -1)) return false;
-        }
-        return true;
+    const auto is_harder = [&](int one, int other) {
+        return is_as_hard(scenarios[one], scenarios[other], directions);
     };
     // In this order, a scenario comes before all that are easier.
     std::vector<int> order(scenarios.size());
@@ -90,7 +108,7 @@ std::vector<LevelRange> levels_by_data(const Program& program, const Benchmark& 
         return a != scenarios[one].end() &&
                (*a > *b) == (directions[a - scenarios[one].begin()] >= 0);
     });
-    const bool is_total = std::ranges::adjacent_find(order, std::not_fn(is_as_hard)) == order.end();
+    const bool is_total = std::ranges::adjacent_find(order, std::not_fn(is_harder)) == order.end();
     if (!is_total && count(order) > kMostComparedInPairs) return {};
 
     // The probability of those that are as hard, and of those that are not easier, with its own.
@@ -103,7 +121,7 @@ std::vector<LevelRange> levels_by_data(const Program& program, const Benchmark& 
         if (is_total) as_hard[l] = passed;
         for (int next = at + 1; next < count(order) && !is_total; ++next) {
             const int other = order[next];
-            if (is_as_hard(l, other)) {
+            if (is_harder(l, other)) {
                 as_hard[other] += scenarios.probability[l];
             } else {
                 not_easier[l] += scenarios.probability[other];

@@ -14,4 +14,7 @@ namespace domsip {
 /// too many to lie above. It counts as above a point if the easier ones are enough to lie below.
 std::vector<LevelRange> levels_by_data(const Program& program, const Benchmark& benchmark);
 
+/// The scenarios that meet the least of their `levels` whenever a harder one meets its own.
+std::vector<int> implied_scenarios(const Program& program, std::span<const LevelRange> levels);
+
 }  // namespace domsip

@@ -13,6 +13,7 @@ using Pattern = std::vector<std::pair<int, double>>;
 
 struct Tenders {
     std::vector<Pattern> patterns;
+    std::map<Pattern, int> numbers;
     std::vector<Entry> of_row;  // which tender a row uses (or -1), and its coefficient
 };
 
@@ -59,8 +60,8 @@ Tenders find_tenders(const Program& program) {
         seen_before.insert(change.column);
         seen_after.insert(change.column);
     }
-    Tenders tenders{{}, std::vector<Entry>(core.rows(), {-1, 0})};
-    std::map<Pattern, int> known;
+    Tenders tenders{{}, {}, std::vector<Entry>(core.rows(), {-1, 0})};
+    std::map<Pattern, int>& known = tenders.numbers;
     for (int i = program.first_rows; i < core.rows(); ++i) {
         Pattern pattern;
         for (const auto& [j, value] : core.matrix[i]) {
@@ -82,6 +83,22 @@ Tenders find_tenders(const Program& program) {
     return tenders;
 }
 
+// A first-stage row that is a tender, such as the stock that is left, gives it bounds.
+void bound_tender(const Program& program, int row, const Tenders& tenders, Box& box) {
+    const LinearModel& core = program.core;
+    Pattern pattern;
+    for (const auto& [j, value] : core.matrix[row]) pattern.emplace_back(j, value);
+    if (pattern.size() < 2) return;
+    const double factor = normalise(pattern, core);
+    const auto found = tenders.numbers.find(pattern);
+    if (found == tenders.numbers.end() || is_whole(pattern, core)) return;
+    const int j = program.first_columns + found->second;
+    const auto [lower, upper] =
+        std::minmax({core.row_lower[row] / factor, core.row_upper[row] / factor});
+    box.lower[j] = std::max(box.lower[j], lower + 0.0);
+    box.upper[j] = std::min(box.upper[j], upper + 0.0);
+}
+
 LinearModel with_tenders(const Program& program, const Tenders& tenders) {
     const LinearModel& old = program.core;
     const int first = program.first_columns;
@@ -100,6 +117,7 @@ LinearModel with_tenders(const Program& program, const Tenders& tenders) {
 
     auto& entries = core.matrix.entries;
     for (int i = 0; i < program.first_rows; ++i) {
+        bound_tender(program, i, tenders, core.box);
         core.add_row(old.matrix[i], old.row_lower[i], old.row_upper[i]);
     }
     for (int t = 0; t < added; ++t) {

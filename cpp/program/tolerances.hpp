@@ -162,6 +162,17 @@ inline constexpr double kNudge = 1e-6;
 /// A minorant that misses by less teaches nothing.
 inline constexpr double kEstimateMiss = 1e-6;
 
+// ---- Cuts within a MIP.
+
+/// A side this close to a whole number is not rounded: the cut would magnify every error.
+inline constexpr double kLeastFraction = 0.002;
+/// With a smaller divisor, what a row may be missed by would be no small part of that.
+inline constexpr double kLeastDivisor = 1e-3;
+/// A cut's entries are at least this share of its largest.
+inline constexpr double kLeastCutEntry = 1e-6;
+/// The distance by which a cut must miss the point to be worth a row.
+inline constexpr double kLeastDepth = 1e-4;
+
 // ---- Gaps. Each is a share of the value in question, or of its unit if the value is less.
 
 /// Bounds this close are equal, and no smaller gap is ever asked for.

@@ -1,8 +1,9 @@
-// The simplex methods and presolve, without the checks and fallbacks that surround them.
+// The simplex methods and the parts of branch and cut, without the checks and fallbacks that
+// surround them.
 #include <pybind11/stl.h>
 
 #include "bindings/convert.hpp"
-#include "linear/presolve.hpp"
+#include "linear/branch_and_bound.hpp"
 #include "linear/simplex.hpp"
 #include "linear/sparse/sparse_simplex.hpp"
 
@@ -68,11 +69,44 @@ py::object presolve_around(py::handle source, const py::function& solve) {
     return py::make_tuple(dot(reduced.cost, values) + presolve.offset(), to_array(expanded));
 }
 
+// The rows that rounds of cuts leave in the LP, each as its entries and its limit.
+py::list cuts_of_mip(py::handle source, bool sparse) {
+    Stop stop(kInfinity);
+    Workspace workspace(Program{}, stop, {});
+    workspace.switches.eager_sparse = sparse;
+    Lp lp(workspace);
+    lp.model() = to_model(source);
+    const LinearModel& model = lp.model();
+    int row = model.rows();
+    MipCuts(workspace).strengthen(lp, kInfinity, true);
+    py::list cuts;
+    for (; row < model.rows(); ++row) {
+        Vector entries(model.columns());
+        for (const auto& [j, a] : model.matrix[row]) entries[j] = a;
+        cuts.append(py::make_tuple(to_array(entries), model.row_upper[row]));
+    }
+    return cuts;
+}
+
+py::tuple branch_and_bound(py::handle source, bool thorough, bool sparse) {
+    Stop stop(kInfinity);
+    Workspace workspace(Program{}, stop, {});
+    workspace.switches.eager_sparse = sparse;
+    MipLimits limits;
+    limits.thorough = thorough;
+    MipAnswer answer;
+    BranchAndBound(workspace).solve(to_model(source), limits, answer);
+    return py::make_tuple(answer.bound, answer.value, to_array(answer.solution));
+}
+
 }  // namespace
 
 void bind_linear(py::module_& module) {
     module.def("simplex", &solve_in_turn, "models"_a, "method"_a, "cutoff"_a = kInfinity);
     module.def("presolve", &presolve_around, "model"_a, "solve"_a);
+    module.def("cuts_of_mip", &cuts_of_mip, "model"_a, "sparse"_a);
+    module.def("branch_and_bound", &branch_and_bound, "model"_a, "thorough"_a = false,
+               "sparse"_a = false);
 }
 
 }  // namespace domsip

@@ -61,8 +61,16 @@ def parse_seeds(text):
 
 def cache_folder(root):
     """A folder that changes with the code that decides programs and answers."""
-    names = "generator.py", "hostile.py", "oracle.py", "structures.py", "table.py", "transforms.py"
-    digest = hashlib.sha256(b"".join((HERE / name).read_bytes() for name in names))
+    names = (
+        "generator",
+        "hostile",
+        "integer_structures",
+        "oracle",
+        "structures",
+        "table",
+        "transforms",
+    )
+    digest = hashlib.sha256(b"".join((HERE / f"{name}.py").read_bytes() for name in names))
     root.mkdir(mode=0o700, parents=True, exist_ok=True)
     folder = root / digest.hexdigest()[:12]
     folder.mkdir(exist_ok=True)

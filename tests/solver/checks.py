@@ -7,7 +7,7 @@ import numpy as np
 
 from domsip.solve.options import Diagnostics, Options
 from domsip.solve.run import solve_program
-from solver import oracle
+from solver import generator, oracle
 
 FEASIBILITY = 2e-6  # of rows, bounds and integrality
 PROVED = ("optimal", "infeasible", "unbounded")
@@ -25,7 +25,7 @@ def options_for(case, method, **changes):
         "diagnostics": Diagnostics(
             highs_only=seed % 13 == 0,
             eager_prices=seed % 4 > 1,
-            eager_rival=seed % 17 == 0,
+            eager_rival=seed % (7 if seed >= generator.INTEGER else 17) == 0,
             eager_search=seed % 5 < 2,
             eager_sparse=seed % 3 == 1,
         ),

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from domsip.program import Program, Scenarios, Slot, Target
-from solver import oracle, structures
+from solver import integer_structures, oracle, structures
 from solver.transforms import rescaled, split
 
 FIRST_STAGES = {
@@ -29,6 +29,8 @@ UNITS = {1.0: 10, 1e-4: 2, 1e-2: 1, 1e3: 1, 1e6: 1, 1e9: 2}
 BENCHMARKS = {"tie": 3, "looser": 4, "maxima": 3, "means": 2, "one point": 1.5, "stricter": 1}
 # From this seed on, the recourse is one of `structures`.
 STRUCTURED = 1_000_000
+# From this seed on, it is one of `integer_structures`.
+INTEGER = 2_000_000
 # Traits, each drawn on its own with this probability.
 TRAITS = {
     "random rhs": 0.85,
@@ -81,7 +83,12 @@ def generate(seed):
     if (first, recourse) == ("empty", "none"):
         recourse = "linear"
     traits = {trait for trait, chance in TRAITS.items() if rng.random() < chance}
-    if seed >= STRUCTURED:
+    if seed >= INTEGER:
+        first = _pick(rng, {"binary": 2, "integer": 1, "mixed": 3, "continuous": 2})
+        recourse = _pick(rng, dict.fromkeys(integer_structures.STRUCTURES, 1))
+        chances = integer_structures.TRAITS.items()
+        traits |= {trait for trait, chance in chances if rng.random() < chance}
+    elif seed >= STRUCTURED:
         first = _pick(rng, {"binary": 5, "integer": 1})
         recourse = _pick(rng, dict.fromkeys(structures.STRUCTURES, 1))
         traits |= {trait for trait, chance in structures.TRAITS.items() if rng.random() < chance}
@@ -151,6 +158,8 @@ class _Draft:
         values = self.rng.integers(least, most + 1, size).astype(float)
         if "decimals" in self.traits:
             values += self.rng.integers(0, 10, size) / 10 * (values != 0)
+        if "ordered scenarios" in self.traits:  # which may make them harder, or easier
+            values = np.sort(values)[:: -1 if trait in ("random T", "random W") else 1]
         return self.each(values)
 
     def each(self, value):
@@ -206,8 +215,8 @@ class _Draft:
 
     def add_recourse(self, kind):
         rng = self.rng
-        if kind in structures.STRUCTURES:
-            structures.STRUCTURES[kind](self)
+        if add := (structures.STRUCTURES | integer_structures.STRUCTURES).get(kind):
+            add(self)
             return
         if kind == "none":
             if rng.random() < 0.3:

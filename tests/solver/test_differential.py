@@ -16,9 +16,10 @@ def test_the_answer_is_true(truth, seed, method):
     assert solution.status == checks.status_of(optimum)
 
 
-@pytest.mark.parametrize("seed", range(generator.STRUCTURED, generator.STRUCTURED + 100))
-def test_the_answer_is_true_of_ramps_and_flows(truth, seed):
-    case, optimum = truth(seed)
+@pytest.mark.parametrize("first", [generator.STRUCTURED, generator.INTEGER])
+@pytest.mark.parametrize("seed", range(100))
+def test_the_answer_is_true_of_structured_recourse(truth, first, seed):
+    case, optimum = truth(first + seed)
     solution, faults = checks.solve_and_check(case, optimum, checks.options_for(case, "auto"))
     assert not faults
     assert solution.status == checks.status_of(optimum)

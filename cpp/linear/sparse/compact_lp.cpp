@@ -242,6 +242,13 @@ void CompactLp::expand_point(const Vector& values, Vector& point) const {
     for (int j = 0; j < columns_; ++j) point[kept_[j]] = values[j] * units_[j];
 }
 
+void CompactLp::expand_row_weights(const Vector& weights, int variable, Vector& multipliers) const {
+    multipliers.assign(model_rows_, 0);
+    for (int v = columns_; v < count(kept_); ++v)
+        multipliers[kept_[v] - model_.columns()] =
+            -weights[v - columns_] * units_[variable] / units_[v];
+}
+
 void CompactLp::expand_multipliers(const Vector& reduced, Vector& multipliers) const {
     multipliers.assign(model_rows_, 0);
     const int n = model_.columns();

@@ -45,11 +45,16 @@ class CompactLp {
     /// The model's variable for each of ours.
     [[nodiscard]] const std::vector<int>& kept() const { return kept_; }
 
+    /// Ours for one of the model's columns, or -1.
+    [[nodiscard]] int place_of(int column) const { return place_of_[column]; }
+
     void compact(const Basis& whole, Basis& places) const;
     void expand(const Basis& places, Basis& whole) const;
     void expand_point(const Vector& values, Vector& point) const;
     /// From our variables' reduced costs to the multipliers of the model's rows.
     void expand_multipliers(const Vector& reduced, Vector& multipliers) const;
+    /// From a row of our inverse, which belongs to `variable`, to the same in the model's terms.
+    void expand_row_weights(const Vector& weights, int variable, Vector& multipliers) const;
 
   private:
     /// A row with at most one column of ours.

@@ -151,6 +151,13 @@ void RevisedSimplex::add_column(int variable, double factor, Scattered& sum) con
     for (const auto& [i, a] : lp_->columns[variable]) sum.add(i, factor * a);
 }
 
+const Vector& RevisedSimplex::inverse_row_of(int variable) {
+    inverse_row_.clear();
+    inverse_row_.add(static_cast<int>(std::ranges::find(basic_, variable) - basic_.begin()), 1);
+    factor_.solve_transposed(inverse_row_);
+    return inverse_row_.value;
+}
+
 // Raising a non-basic variable by 1 lowers the row's basic variable by its entry.
 void RevisedSimplex::compute_pivot_row(int row) {
     inverse_row_.clear();

@@ -35,6 +35,8 @@ class RevisedSimplex {
     [[nodiscard]] const Vector& reduced_costs() const { return reduced_; }
     /// After `kInfeasible`: a dual ray, in the form of reduced costs.
     [[nodiscard]] const Vector& ray() const { return ray_; }
+    /// The row of the basis's inverse that gives this basic variable.
+    const Vector& inverse_row_of(int variable);
     /// The squared lengths of the basic variables' rows of the inverse, as far as they are known.
     Vector& weights() { return weight_; }
     /// What was spent since the last call, as `Effort::work`.

@@ -70,6 +70,14 @@ SimplexClaim SparseSimplex::forgive(double cutoff) {
     return report(simplex_.forgive(cutoff - compact_.offset()));
 }
 
+bool SparseSimplex::tableau_multipliers(int column, Vector& multipliers) {
+    const int variable = compact_.place_of(column);
+    if (!loaded_ || variable < 0 || simplex_.places()[variable] != Place::kBasic) return false;
+    compact_.expand_row_weights(simplex_.inverse_row_of(variable), variable, multipliers);
+    work_ += simplex_.take_work() + model_.rows();
+    return true;
+}
+
 SimplexClaim SparseSimplex::report(SimplexClaim claim) {
     work_ += simplex_.take_work();
     compact_.expand_point(simplex_.values(), primal_);

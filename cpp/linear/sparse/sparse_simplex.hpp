@@ -47,6 +47,9 @@ class SparseSimplex {
     [[nodiscard]] const Basis& basis() const;
     [[nodiscard]] double cost_unit() const { return compact_.lp().cost_unit; }
 
+    /// See `Lp::tableau_multipliers`.
+    bool tableau_multipliers(int column, Vector& multipliers);
+
   private:
     void prepare();
     void rebuild();

@@ -8,7 +8,7 @@
 
 #include "linear/mip.hpp"
 #include "linear/moderation.hpp"
-#include "methods/extensive/form/extensive_form.hpp"
+#include "methods/extensive/solutions.hpp"
 
 namespace domsip {
 namespace {
@@ -98,7 +98,7 @@ class Extensive {
         LinearModel soft = form_.model;
         bool changed = soften_costs(soft, usual_cost);
         for (int l = 0; l < program_.scenarios.size(); ++l) {
-            const int row = outcome_row(l);
+            const int row = ExtensiveForm::outcome_row(program_, l);
             const double usual = usual_entry(soft, row);
             for (int at = soft.matrix.start[row]; at < soft.matrix.start[row + 1]; ++at) {
                 auto& [j, cost] = soft.matrix.entries[at];
@@ -224,12 +224,7 @@ class Extensive {
     }
 
     [[nodiscard]] int base_of(int scenario) const {
-        return program_.first_columns + (scenario * (program_.second_columns() + 1));
-    }
-
-    [[nodiscard]] int outcome_row(int scenario) const {
-        const int rows = program_.core.rows() - program_.first_rows + 1;
-        return program_.first_rows + ((scenario + 1) * rows) - 1;
+        return ExtensiveForm::first_column(program_, scenario);
     }
 
     [[nodiscard]] Vector start() const {
@@ -248,31 +243,10 @@ class Extensive {
         return z;
     }
 
-    // Offers a solution of the equivalent, after repair if it is not good enough as it stands.
     void take(Vector z) {
         if (z == last_taken_) return;
         last_taken_ = z;
-        snap(form_.model, z);
-        const Vector x(z.begin(), z.begin() + program_.first_columns);
-        Vector costs;
-        std::vector<SparseVector> recourse;
-        for (int l = 0; l < program_.scenarios.size(); ++l) {
-            recourse.push_back(
-                nonzeros(std::span(z).subspan(base_of(l), program_.second_columns())));
-            const int row = outcome_row(l);
-            double& outcome = z[base_of(l + 1) - 1];
-            outcome = 0;
-            outcome = dot(form_.model.matrix[row], z) - form_.model.row_lower[row];
-            costs.push_back(0);
-            for (const auto& [j, cost] : form_.model.matrix[row]) {
-                if (j >= base_of(l) && j + 1 < base_of(l + 1)) costs.back() += cost * z[j];
-            }
-        }
-        if (meets_rows(form_.model, form_.scenario_rows, z, {tolerance::kMasterFeasibility}) &&
-            search_.acceptance.offer(x, costs, recourse))
-            return;
-        if (search_.acceptance.offer(x) != Verdict::kAccepted)
-            heuristics_.run({search_, Occasion::kNearMiss, x, [&] { return recourse; }});
+        offer_solution(search_, heuristics_, form_, std::move(z));
     }
 
     Search& search_;

@@ -17,6 +17,15 @@ struct ExtensiveForm {
     /// Appends the terms' columns to a point that has the first stage and the scenarios.
     static void complete(const Risk& risk, Outcomes cost, Vector& z);
 
+    /// Where a scenario's columns begin, and its last row, which defines its outcome.
+    static int first_column(const Program& program, int scenario) {
+        return program.first_columns + (scenario * (program.second_columns() + 1));
+    }
+    static int outcome_row(const Program& program, int scenario) {
+        const int rows = program.core.rows() - program.first_rows + 1;
+        return program.first_rows + ((scenario + 1) * rows) - 1;
+    }
+
     /// The number of entries, rows and columns together, without building anything.
     static double size_of(const Program& program, const Risk& risk);
     static bool fits_in_memory(double size);

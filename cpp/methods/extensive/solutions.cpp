@@ -1,0 +1,30 @@
+#include "methods/extensive/solutions.hpp"
+
+namespace domsip {
+
+void offer_solution(Search& search, Heuristics& heuristics, const ExtensiveForm& form, Vector z) {
+    const Program& program = search.program;
+    const auto base_of = [&](int l) { return ExtensiveForm::first_column(program, l); };
+    snap(form.model, z);
+    const Vector x(z.begin(), z.begin() + program.first_columns);
+    Vector costs;
+    std::vector<SparseVector> recourse;
+    for (int l = 0; l < program.scenarios.size(); ++l) {
+        recourse.push_back(nonzeros(std::span(z).subspan(base_of(l), program.second_columns())));
+        const int row = ExtensiveForm::outcome_row(program, l);
+        double& outcome = z[base_of(l + 1) - 1];
+        outcome = 0;
+        outcome = dot(form.model.matrix[row], z) - form.model.row_lower[row];
+        costs.push_back(0);
+        for (const auto& [j, cost] : form.model.matrix[row]) {
+            if (j >= base_of(l) && j + 1 < base_of(l + 1)) costs.back() += cost * z[j];
+        }
+    }
+    if (meets_rows(form.model, form.scenario_rows, z, {tolerance::kMasterFeasibility}) &&
+        search.acceptance.offer(x, costs, recourse))
+        return;
+    if (search.acceptance.offer(x) != Verdict::kAccepted)
+        heuristics.run({search, Occasion::kNearMiss, x, [&] { return recourse; }});
+}
+
+}  // namespace domsip

@@ -1,0 +1,55 @@
+#include "methods/team.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/failure.hpp"
+
+namespace domsip {
+namespace {
+
+// By the time that it joins, the tree has had its chance alone.
+constexpr double kEvenOwnShare = 2;
+constexpr std::int64_t kShortSlice = 5'000'000;
+
+}  // namespace
+
+double lead_of(double bound, double other, double value) {
+    const double gap = value - bound;
+    return std::isfinite(gap) && gap > 0 ? std::min((value - other) / gap, 20.0) : 1;
+}
+
+void Team::add_own_search() {
+    try {
+        if (OwnSearch::suits(search_)) own_.emplace(search_, heuristics_);
+    } catch (const Unsupported&) {
+        return;  // a measure has no big-M
+    }
+    own_goes_on_ = own_.has_value();
+}
+
+bool Team::run_until(std::int64_t work) {
+    const Scoreboard& board = search_.board;
+    const auto spent = [&] { return search_.work() + search_.errand_work; };
+    const auto is_open = [&] {
+        return !board.gap_closed() && !search_.stop.requested() &&
+               board.nodes < search_.settings.node_limit;
+    };
+    while (own_ && own_goes_on_ && spent() < work && is_open()) {
+        const std::int64_t before = spent();
+        if (own_credit_ >= 0 || !tree_goes_on_) {
+            own_goes_on_ = own_->run_until(search_.work() + kShortSlice);
+            own_credit_ -= static_cast<double>(spent() - before);
+            continue;
+        }
+        const double lead = lead_of(own_->bound(), tree_.bound(), board.value());
+        tree_goes_on_ = tree_.run_until(before + kShortSlice);
+        own_credit_ += std::clamp(kEvenOwnShare * std::pow(lead, 3), 0.05, 10.0) *
+                       static_cast<double>(spent() - before);
+    }
+    own_goes_on_ = own_goes_on_ && is_open();
+    if (!own_goes_on_ && tree_goes_on_) tree_goes_on_ = tree_.run_until(work);
+    return tree_goes_on_ || own_goes_on_;
+}
+
+}  // namespace domsip
