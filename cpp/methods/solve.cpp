@@ -11,6 +11,7 @@
 #include "methods/outcome_size.hpp"
 #include "methods/pilot.hpp"
 #include "methods/recession.hpp"
+#include "methods/scout.hpp"
 #include "search/polish.hpp"
 
 namespace domsip {
@@ -99,7 +100,10 @@ Method run_method(Search& search) {
     Heuristics heuristics(search);
     const Method method = search.settings.method;
     if (method == Method::kAuto) return solve_automatically(search, heuristics);
-    if (method == Method::kDual) solve_dual(search, heuristics);
+    if (method == Method::kDual) {
+        Scout scout(search);
+        solve_dual(search, heuristics, [&] { return scout.take_turn(); });
+    }
     if (method == Method::kExtensive) {
         solve_extensive(search, heuristics);
         heuristics.finish(search);

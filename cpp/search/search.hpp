@@ -60,6 +60,7 @@ class Search {
     void announce();
     /// Hides the objective from the hooks, and makes any acceptable decision optimal.
     void seek_any_decision();
+    [[nodiscard]] bool seeks_any_decision() const { return hides_objective_; }
     [[nodiscard]] bool reports_nodes() const { return hooks.on_node && !hides_objective_; }
     [[nodiscard]] std::int64_t work() const { return workspace.effort.work; }
     /// Whether it has no integers in either stage, and no levels.

@@ -58,7 +58,7 @@ void describe_pass(const Search& search, const Pass& pass, DualEvent& event) {
 
 class DualDecomposition {
   public:
-    DualDecomposition(Search& search, Heuristics& heuristics)
+    DualDecomposition(Search& search, Heuristics& heuristics, const std::function<bool()>& scout)
         : search_(search),
           settings_(search.settings.dual),
           board_(search.board),
@@ -66,13 +66,15 @@ class DualDecomposition {
           relaxation_(search),
           branching_(search),
           claims_(search),
-          heuristics_(heuristics) {}
+          heuristics_(heuristics),
+          scout_(scout) {}
 
     void run() {
         Tuning candidate_solver = settings_.candidate_solver;
         candidate_solver.absolute_gap *= search_.prepared.cost_scale;
         search_.pool.tune_first_efforts(std::move(candidate_solver));
         if (board_.incumbent()) evaluated_.emplace(board_.incumbent()->x, -kInfinity);
+        if (search_.settings.node_limit > 0 && scout_()) claims_.observe(board_.value());
         tree_.add({branching_.root(), std::make_shared<Inheritance>()});
         while (tree_.has_work() && !is_close_enough()) {
             node_ = tree_.take(settings_.node_order);
@@ -120,6 +122,7 @@ class DualDecomposition {
         }
         if (board_.nodes >= next_repair_ && !suffices(node_.bound) && copies.size() > 0)
             repair(copies.mean());
+        if (!suffices(node_.bound) && scout_()) note_decision();
         if (suffices(node_.bound)) {
             const auto accepted = [](const auto& candidate) {
                 return candidate.verdict == Verdict::kAccepted;
@@ -165,9 +168,14 @@ class DualDecomposition {
         }
         if (!is_due(settings_.bundle_every)) return;
         const auto call = search_.statistics.call(PartKind::kBound, "lagrangean");
-        const DualBound found = lagrangean_bound(
-            search_, relaxation_, node_.box, heritage_.lagrangean, heritage_.dispersion,
-            [this](double bound) { return raise_bound(bound); });
+        const DualBound found =
+            lagrangean_bound(search_, relaxation_, node_.box, heritage_.lagrangean,
+                             heritage_.dispersion, [this](double bound) {
+                                 if (raise_bound(bound)) return true;
+                                 // One bundle run may be long.
+                                 if (scout_()) note_decision();
+                                 return suffices(node_.bound);
+                             });
         raise_bound(found.value);
         heritage_.lagrangean = found;
         if (found.value >= simple || !pass_) pass_ = found.pass;
@@ -219,10 +227,13 @@ class DualDecomposition {
         const double before = board_.value();
         const auto recourse = [&] { return pool.solve(x, pool.all_scenarios(), 1, {}).solutions; };
         heuristics_.run({search_, Occasion::kWholePoint, x, recourse});
-        if (board_.value() == before) return;
+        if (board_.value() < before) note_decision();
+    }
+
+    void note_decision() {
         claims_.observe(board_.value());
         candidates_.push_back({board_.incumbent()->x, Verdict::kAccepted, board_.value(),
-                               count(pool.all_scenarios())});
+                               count(search_.pool.all_scenarios())});
     }
 
     // The node is this one decision, so what the acceptance test proves of it is the node's bound.
@@ -297,6 +308,7 @@ class DualDecomposition {
     DualBranching branching_;
     Claims claims_;
     Heuristics& heuristics_;
+    const std::function<bool()>& scout_;
     std::map<Vector, double>
         evaluated_;  // a lower bound on each candidate; +inf if it was rejected
 
@@ -312,14 +324,14 @@ class DualDecomposition {
 
 }  // namespace
 
-void solve_dual(Search& search, Heuristics& heuristics) {
+void solve_dual(Search& search, Heuristics& heuristics, const std::function<bool()>& scout) {
     const auto call = search.statistics.call(PartKind::kMethod, "dual");
     if (const auto terms = search.program.terms(); !terms.empty()) {
         throw Unsupported(std::string("the dual method cannot hold the measure ") +
                           terms.front()->kind.name + ": use the method auto");
     }
     require_caps(search.program);
-    DualDecomposition(search, heuristics).run();
+    DualDecomposition(search, heuristics, scout).run();
 }
 
 }  // namespace domsip

@@ -11,6 +11,9 @@ namespace domsip {
 ///
 /// It holds dominance and the expectation of the cost. Throws `Unsupported` for any other term, and
 /// if the objective is unbounded over a single scenario.
-void solve_dual(Search& search, Heuristics& heuristics);
+///
+/// `scout` is called before and after every step, and returns whether it has found a better
+/// decision.
+void solve_dual(Search& search, Heuristics& heuristics, const std::function<bool()>& scout);
 
 }  // namespace domsip
