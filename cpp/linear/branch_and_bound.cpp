@@ -59,9 +59,20 @@ void BranchAndBound::start(const Box& box) {
     step_ = objective_step(model);
     fixed_for_ = kInfinity;
     root_box_ = model.box;
+    if (limits_->thorough) {
+        neighbourhoods_.reset();
+        latest_point_.clear();
+        if (!answer_->solution.empty()) look_near(answer_->solution);
+    }
     root_.reduced_costs.clear();
     changes_.clear();
     postpone({-kInfinity, -1, {}});
+}
+
+void BranchAndBound::look_near(const Vector& solution) {
+    Vector reduced;
+    for (const int j : presolve_.kept()) reduced.push_back(solution[j]);
+    neighbourhoods_.centre_on(std::move(reduced));
 }
 
 bool BranchAndBound::run_until(std::int64_t work) {
@@ -96,7 +107,12 @@ void BranchAndBound::step() {
         const bool waits = tabu_use_ != Use::kNever && !limits_->thorough &&
                            nodes_ - first_node_ < kNodesBeforeLateCuts;
         if (cut_use_ == Use::kDue && !waits) return add_cuts();
+        if (limits_->thorough && neighbourhoods_.is_due(work_)) return search_neighbourhood();
     }
+    dive_from_best();
+}
+
+void BranchAndBound::dive_from_best() {
     std::ranges::pop_heap(open_, std::greater{}, &Node::bound);
     const Node node = open_.back();
     open_.pop_back();
@@ -141,6 +157,33 @@ bool BranchAndBound::search_locally() {
     return answer_->value < before;
 }
 
+// A tree of its own on the same LP. The main tree covers it too, so it proves nothing.
+void BranchAndBound::search_neighbourhood() {
+    const std::int64_t began = workspace_.effort.work;
+    const bool follows_tree = !latest_point_.empty() && nodes_ % 2 == 0;
+    const Box box =
+        neighbourhoods_.draw(lp_.model(), root_box_, follows_tree ? latest_point_ : root_.point);
+    const std::size_t changes = changes_.size();
+    int last = -1;
+    for (int j = 0; j < count(box.lower); ++j) {
+        if (box.lower[j] > root_box_.lower[j] || box.upper[j] < root_box_.upper[j])
+            last = change(last, j, box.lower[j], box.upper[j]);
+    }
+    workspace_.effort.work += 20 * count(box.lower);
+    std::vector<Node> open = std::exchange(open_, {{root_.bound, last, {}}});
+    const double discarded = discarded_;
+    const auto is_open = [&] { return !open_.empty() && open_.front().bound < threshold(); };
+    is_in_neighbourhood_ = true;
+    for (const std::int64_t end = nodes_ + MipNeighbourhoods::kNodes;
+         is_open() && nodes_ < end && !is_at_limit();)
+        dive_from_best();
+    is_in_neighbourhood_ = false;
+    neighbourhoods_.note(workspace_.effort.work - began, !is_open());
+    open_ = std::move(open);
+    discarded_ = discarded;
+    changes_.resize(changes);
+}
+
 void BranchAndBound::add_cuts() {
     lp_.model().box = root_box_;
     const bool has_cuts =
@@ -157,7 +200,7 @@ void BranchAndBound::add_cuts() {
 
 LpStatus BranchAndBound::solve_node(bool is_taken_up) {
     ++nodes_;
-    const bool separates = cut_use_ == Use::kBegun && limits_->thorough;
+    const bool separates = cut_use_ == Use::kBegun && is_thorough();
     if (separates && is_taken_up) cuts_.tidy(lp_);
     LpStatus status = lp_.solve(threshold());
     for (int round = 0; round < kCutRoundsAtNode && separates && status == LpStatus::kOptimal;
@@ -206,7 +249,8 @@ void BranchAndBound::dive(Node node) {
         }
         const int shared = fix_by_reduced_cost(node.last_change);
         double value = lp_.primal()[column];
-        if (limits_->thorough && !is_whole) {
+        if (is_thorough() && depth == 0) latest_point_ = lp_.primal();
+        if (is_thorough() && !is_whole && std::isfinite(threshold())) {
             const Vector point = lp_.primal();
             const int tried = choice_.by_trials(lp_, threshold());
             column = tried >= 0 ? tried : column;
@@ -251,6 +295,7 @@ bool BranchAndBound::offer(const Vector& point) {
     if (value < answer_->value) {
         answer_->value = value;
         answer_->solution = candidate_;
+        if (limits_->thorough) neighbourhoods_.centre_on(point);
     }
     const double excess = value - presolve_.offset() - lp_.bound();
     return excess <= tolerance::kClosedGap * std::abs(value);

@@ -6,6 +6,7 @@
 #include "linear/column_choice.hpp"
 #include "linear/mip_answer.hpp"
 #include "linear/mip_cuts.hpp"
+#include "linear/mip_neighbourhoods.hpp"
 #include "linear/presolve.hpp"
 #include "linear/tabu_search.hpp"
 
@@ -30,6 +31,8 @@ class BranchAndBound {
     void begin(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
     /// Goes on until the workspace's work has passed this. Returns whether there is more to do.
     bool run_until(std::int64_t work);
+    /// Has it look for better solutions near this one, which need not be feasible.
+    void look_near(const Vector& solution);
 
   private:
     struct BoundChange {
@@ -53,10 +56,13 @@ class BranchAndBound {
 
     void start(const Box& box);
     [[nodiscard]] bool is_at_limit() const;
+    [[nodiscard]] bool is_thorough() const { return limits_->thorough && !is_in_neighbourhood_; }
     void step();
     bool restart_if_much_is_fixed();
     bool search_locally();
+    void search_neighbourhood();
     void add_cuts();
+    void dive_from_best();
     void dive(Node node);
     LpStatus solve_node(bool is_taken_up);
     bool is_pruned(double bound);
@@ -74,6 +80,7 @@ class BranchAndBound {
     ColumnChoice choice_;
     MipCuts cuts_;
     TabuSearch tabu_;
+    MipNeighbourhoods neighbourhoods_;
 
     const LinearModel* model_ = nullptr;
     const MipLimits* limits_ = nullptr;
@@ -95,6 +102,8 @@ class BranchAndBound {
     double fixed_for_ = kInfinity;  // the threshold that `root_box_` reflects
     Box root_box_;
     Root root_;
+    Vector latest_point_;  // of the last node that was taken up
+    bool is_in_neighbourhood_ = false;
     std::vector<BoundChange> changes_;
     std::vector<Node> open_;
     Vector candidate_;

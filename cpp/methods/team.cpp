@@ -10,6 +10,8 @@ namespace {
 
 // By the time that it joins, the tree has had its chance alone.
 constexpr double kEvenOwnShare = 2;
+constexpr double kLeastOwnShare = 0.05;
+constexpr double kLargestOwnShare = 10;
 constexpr std::int64_t kShortSlice = 5'000'000;
 
 }  // namespace
@@ -28,6 +30,19 @@ void Team::add_own_search() {
     own_goes_on_ = own_.has_value();
 }
 
+// Its work for each unit of the tree's.
+double Team::own_share() const {
+    const double own = own_.value().bound();
+    const double best = bound();
+    const double value =
+        search_.board.incumbent() ? search_.board.value() : best + (std::abs(best) / 10);
+    const double even = search_.pool.structure().integer ? kEvenOwnShare : kEvenOwnShare / 8;
+    const double least =
+        own_.value().is_gaining() && own >= best ? kLargestOwnShare / 2 : kLeastOwnShare;
+    return std::clamp(even * std::pow(lead_of(own, tree_.bound(), value), 3), least,
+                      kLargestOwnShare);
+}
+
 bool Team::run_until(std::int64_t work) {
     const Scoreboard& board = search_.board;
     const auto spent = [&] { return search_.work() + search_.errand_work; };
@@ -42,10 +57,9 @@ bool Team::run_until(std::int64_t work) {
             own_credit_ -= static_cast<double>(spent() - before);
             continue;
         }
-        const double lead = lead_of(own_->bound(), tree_.bound(), board.value());
+        const double share = own_share();
         tree_goes_on_ = tree_.run_until(before + kShortSlice);
-        own_credit_ += std::clamp(kEvenOwnShare * std::pow(lead, 3), 0.05, 10.0) *
-                       static_cast<double>(spent() - before);
+        own_credit_ += share * static_cast<double>(spent() - before);
     }
     own_goes_on_ = own_goes_on_ && is_open();
     if (!own_goes_on_ && tree_goes_on_) tree_goes_on_ = tree_.run_until(work);

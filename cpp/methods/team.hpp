@@ -29,6 +29,8 @@ class Team {
     }
 
   private:
+    [[nodiscard]] double own_share() const;
+
     Search& search_;
     Heuristics& heuristics_;
     BranchAndCut tree_;

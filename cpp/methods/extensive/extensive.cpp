@@ -223,24 +223,11 @@ class Extensive {
         return report;
     }
 
-    [[nodiscard]] int base_of(int scenario) const {
-        return ExtensiveForm::first_column(program_, scenario);
-    }
-
     [[nodiscard]] Vector start() const {
         const auto& incumbent = search_.board.incumbent();
         if (!incumbent || (runs_as_if_alone() && last_taken_.empty() && !search_.settings.start))
             return {};
-        const Vector outcomes = search_.direct.outcomes(incumbent->x, incumbent->recourse_cost);
-        if (!std::ranges::all_of(outcomes, [](double f) { return std::isfinite(f); })) return {};
-        Vector z = incumbent->x;
-        z.resize(base_of(count(outcomes)));
-        for (int l = 0; l < count(outcomes); ++l) {
-            for (const auto& [j, value] : incumbent->recourse[l]) z[base_of(l) + j] = value;
-            z[base_of(l + 1) - 1] = outcomes[l];
-        }
-        ExtensiveForm::complete(search_.risk, outcomes, z);
-        return z;
+        return solution_of(search_, *incumbent);
     }
 
     void take(Vector z) {

@@ -9,6 +9,8 @@ namespace domsip {
 namespace {
 
 constexpr double kLargestOwnSize = 2e4;
+constexpr int kHandful = 5;
+constexpr double kLargestHandful = 3e5;
 // The search holds every node that it has made.
 constexpr std::int64_t kMostOwnNodes = 1'000'000;
 
@@ -54,8 +56,11 @@ void drop_implied_scenarios(const Search& search, LinearModel& model) {
 }  // namespace
 
 bool OwnSearch::suits(const Search& search) {
-    return search.pool.structure().integer && !search.settings.diagnostics.highs_only &&
-           ExtensiveForm::size_of(search.program, search.risk) <= kLargestOwnSize;
+    const Program& program = search.program;
+    const double size = ExtensiveForm::size_of(program, search.risk);
+    if (search.settings.diagnostics.highs_only || !program.core.has_integers()) return false;
+    if (search.pool.structure().integer && size <= kLargestOwnSize) return true;
+    return program.scenarios.size() <= kHandful && size <= kLargestHandful;
 }
 
 OwnSearch::OwnSearch(Search& search, Heuristics& heuristics)
@@ -81,9 +86,21 @@ bool OwnSearch::run_until(std::int64_t work) {
         const double cutoff = board.cutoff() + (board.allowed_gap(board.value()) / 50);
         limits_.cutoff = std::min(limits_.cutoff, cutoff - board.objective().offset);
     }
+    if (board.value() < seen_) {
+        const Vector best = solution_of(search_, *board.incumbent());
+        if (!best.empty()) solver_.look_near(best);
+    }
+    const std::int64_t began = search_.work();
     const double before = answer_.value;
+    const double known = board.value();
     const bool goes_on = solver_.run_until(work);
+    work_ += search_.work() - began;
     if (answer_.value < before) offer_solution(search_, heuristics_, form_, answer_.solution);
+    seen_ = board.value();
+    if (seen_ < known) {
+        found_ = seen_;
+        found_at_ = work_;
+    }
     board.raise_bound(bound());
     return goes_on;
 }

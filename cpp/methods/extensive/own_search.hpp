@@ -7,7 +7,8 @@
 namespace domsip {
 
 /// Our own branch and cut on the deterministic equivalent, with all scenarios whole in one LP. For
-/// a few small scenarios with integer recourse, that is often quicker than boxes and than HiGHS.
+/// small scenarios with integer recourse, that is often quicker than boxes and than HiGHS. For a
+/// handful of large ones, it finds decisions where a master of many integers is slow to learn.
 class OwnSearch {
   public:
     static bool suits(const Search& search);
@@ -19,6 +20,11 @@ class OwnSearch {
     bool run_until(std::int64_t work);
     [[nodiscard]] double bound() const { return answer_.bound + search_.board.objective().offset; }
 
+    /// Whether the best decision is its own, and it has not been failing for long since.
+    [[nodiscard]] bool is_gaining() const {
+        return found_ == search_.board.value() && work_ < 2 * found_at_;
+    }
+
   private:
     Search& search_;
     Heuristics& heuristics_;
@@ -27,6 +33,10 @@ class OwnSearch {
     MipLimits limits_;
     MipAnswer answer_;
     BranchAndBound solver_;
+    std::int64_t work_ = 0;
+    double seen_ = kInfinity;    // the best objective after its last turn
+    double found_ = -kInfinity;  // the last that it found itself
+    std::int64_t found_at_ = 0;
 };
 
 }  // namespace domsip

@@ -2,6 +2,20 @@
 
 namespace domsip {
 
+Vector solution_of(const Search& search, const Decision& decision) {
+    const auto base_of = [&](int l) { return ExtensiveForm::first_column(search.program, l); };
+    const Vector outcomes = search.direct.outcomes(decision.x, decision.recourse_cost);
+    if (!std::ranges::all_of(outcomes, [](double f) { return std::isfinite(f); })) return {};
+    Vector z = decision.x;
+    z.resize(base_of(count(outcomes)));
+    for (int l = 0; l < count(outcomes); ++l) {
+        for (const auto& [j, value] : decision.recourse[l]) z[base_of(l) + j] = value;
+        z[base_of(l + 1) - 1] = outcomes[l];
+    }
+    ExtensiveForm::complete(search.risk, outcomes, z);
+    return z;
+}
+
 void offer_solution(Search& search, Heuristics& heuristics, const ExtensiveForm& form, Vector z) {
     const Program& program = search.program;
     const auto base_of = [&](int l) { return ExtensiveForm::first_column(program, l); };

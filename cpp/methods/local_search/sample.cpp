@@ -6,6 +6,8 @@
 namespace domsip {
 namespace {
 
+constexpr int kSampleNodes = 200;
+
 Program sample_of(const Program& whole, const std::vector<int>& scenarios) {
     Program part{whole.first_columns,
                  whole.first_rows,
@@ -30,9 +32,15 @@ std::optional<Vector> solve_equivalent(Search& search, const Program& part) {
     if (search.stop.requested()) return std::nullopt;
     MipLimits limits;
     limits.relative_gap = 1e-3;
+    ++search.workspace.effort.mip_solves;
+    if (!search.settings.diagnostics.highs_only) {
+        limits.nodes = kSampleNodes;
+        MipAnswer own;
+        BranchAndBound(search.workspace).solve(form.model, limits, own);
+        if (!own.solution.empty()) return own.solution;
+    }
     limits.feasibility = tolerance::kHighsDefault;
     limits.highs = {{"mip_max_nodes", "100"}};
-    ++search.workspace.effort.mip_solves;
     Vector x = run_highs_mip(search.workspace, form.model, limits, {}).primal;
     if (x.empty()) return std::nullopt;
     return x;
@@ -40,7 +48,7 @@ std::optional<Vector> solve_equivalent(Search& search, const Program& part) {
 
 }  // namespace
 
-// With integer recourse, HiGHS finds solutions much sooner than the tree does.
+// With integer recourse, the equivalent has solutions much sooner than the tree does.
 std::optional<Vector> solve_sample(Search& search, const std::vector<int>& scenarios) {
     if (search.stop.requested()) return std::nullopt;
     Program part = sample_of(search.program, scenarios);

@@ -12,6 +12,8 @@ constexpr int kGuideRounds = 25;
 constexpr double kNearlySettled = 0.15;
 // How many times its work a search may take while it has no plan.
 constexpr int kOverdraft = 10;
+// Its work is measured in passes, and however dear those are, its master needs no more than this.
+constexpr std::int64_t kMostMasterWork = 300'000'000;
 
 }  // namespace
 
@@ -39,7 +41,10 @@ double SubSearch::cutoff() const {
 
 bool SubSearch::is_out_of_work() const {
     if (search_.board.incumbent() && wants_first_) return true;  // it is handed over at once
-    return search_.work() - began_ > (best_.exists() ? 1 : kOverdraft) * work_ ||
+    const std::int64_t spent = search_.work() - began_;
+    const std::int64_t on_master = spent - (search_.pool.work() - pool_began_);
+    const int factor = best_.exists() ? 1 : kOverdraft;
+    return spent > factor * work_ || on_master > factor * kMostMasterWork ||
            search_.stop.requested();
 }
 
@@ -205,6 +210,7 @@ std::optional<Guide> SubSearch::relax() {
 
 bool SubSearch::run(std::int64_t work) {
     began_ = search_.work();
+    pool_began_ = search_.pool.work();
     work_ = work;
     cut_at_centre();
 

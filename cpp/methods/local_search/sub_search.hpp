@@ -58,6 +58,7 @@ class SubSearch {
     bool hasty_ = true;  // until a dive fails
 
     std::int64_t began_ = 0;
+    std::int64_t pool_began_ = 0;
     std::int64_t work_ = 0;
     std::int64_t passed_at_ = 0;
 };

@@ -1,0 +1,68 @@
+#include "linear/mip_neighbourhoods.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace domsip {
+namespace {
+
+// Shares of the work: while they gain, and once they have long failed.
+constexpr double kShareWhileGaining = 0.9;
+constexpr double kShareWhileFailing = 0.1;
+
+// How likely an integer is to be freed.
+double weight_of(double value, double guide, double lower) {
+    const double distance = std::abs(value - guide);
+    if (distance > 0.02) return 1 + std::min(distance, 1.0);
+    return value > lower ? 0.5 : 0.03;
+}
+
+}  // namespace
+
+void MipNeighbourhoods::reset() {
+    *this = {};
+    if (getenv("SEED")) random_.seed(atoi(getenv("SEED")));
+}
+
+void MipNeighbourhoods::centre_on(Vector solution) {
+    centre_ = std::move(solution);
+    gained_at_ = searches_;
+}
+
+bool MipNeighbourhoods::is_due(std::int64_t work) const {
+    const bool gains = !centre_.empty() && searches_ - gained_at_ <= 2 + gained_at_;
+    return static_cast<double>(work_) <=
+           (gains ? kShareWhileGaining : kShareWhileFailing) * static_cast<double>(work);
+}
+
+Box MipNeighbourhoods::draw(const LinearModel& model, Box box, const Vector& guide) {
+    Vector keys(model.columns());
+    for (int j = 0; j < model.columns(); ++j) {
+        if (model.integer[j] == 0 || box.fixed(j)) continue;
+        if (centre_.empty()) {
+            const double value = box.nearest(j, guide[j]);
+            box.lower[j] = std::floor(value + tolerance::kIntegrality);
+            box.upper[j] = std::ceil(value - tolerance::kIntegrality);
+        } else {
+            // The largest of these keys are a weighted sample (Efraimidis and Spirakis).
+            const double uniform = (static_cast<double>(random_()) + 1) * 0x1p-32;
+            keys[j] = 1 / (1 - (std::log(uniform) / weight_of(centre_[j], guide[j], box.lower[j])));
+        }
+    }
+    const std::vector<int> order = largest(keys, 0, model.columns());
+    if (!order.empty()) freed_ = std::min<double>(freed_, count(order));
+    for (int at = static_cast<int>(freed_); at < count(order); ++at) {
+        const int j = order[at];
+        box.lower[j] = box.upper[j] = box.nearest(j, std::round(centre_[j]));
+    }
+    return box;
+}
+
+void MipNeighbourhoods::note(std::int64_t work, bool complete) {
+    ++searches_;
+    work_ += work;
+    freed_ = complete ? 1.15 * freed_ : std::max(4.0, 0.87 * freed_);
+}
+
+}  // namespace domsip
