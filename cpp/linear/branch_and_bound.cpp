@@ -104,6 +104,7 @@ bool BranchAndBound::is_at_limit() const {
 void BranchAndBound::step() {
     if (!root_.reduced_costs.empty()) {
         if (restart_if_much_is_fixed() || (tabu_use_ != Use::kNever && search_locally())) return;
+        if (!hint_.empty()) return try_hint();
         const bool waits = tabu_use_ != Use::kNever && !limits_->thorough &&
                            nodes_ - first_node_ < kNodesBeforeLateCuts;
         if (cut_use_ == Use::kDue && !waits) return add_cuts();
@@ -157,12 +158,27 @@ bool BranchAndBound::search_locally() {
     return answer_->value < before;
 }
 
-// A tree of its own on the same LP. The main tree covers it too, so it proves nothing.
+void BranchAndBound::try_hint() {
+    Box box = root_box_;
+    for (int k = 0; k < count(box.lower); ++k) {
+        if (lp_.model().integer[k] != 0)
+            box.lower[k] = box.upper[k] = box.nearest(k, std::round(hint_[presolve_.kept()[k]]));
+    }
+    hint_ = {};
+    search_apart(box, 1);
+}
+
 void BranchAndBound::search_neighbourhood() {
     const std::int64_t began = workspace_.effort.work;
     const bool follows_tree = !latest_point_.empty() && nodes_ % 2 == 0;
     const Box box =
         neighbourhoods_.draw(lp_.model(), root_box_, follows_tree ? latest_point_ : root_.point);
+    const bool complete = search_apart(box, MipNeighbourhoods::kNodes);
+    neighbourhoods_.note(workspace_.effort.work - began, complete);
+}
+
+// A tree of its own on the same LP, which proves nothing. Returns whether it was complete.
+bool BranchAndBound::search_apart(const Box& box, int nodes) {
     const std::size_t changes = changes_.size();
     int last = -1;
     for (int j = 0; j < count(box.lower); ++j) {
@@ -174,14 +190,14 @@ void BranchAndBound::search_neighbourhood() {
     const double discarded = discarded_;
     const auto is_open = [&] { return !open_.empty() && open_.front().bound < threshold(); };
     is_in_neighbourhood_ = true;
-    for (const std::int64_t end = nodes_ + MipNeighbourhoods::kNodes;
-         is_open() && nodes_ < end && !is_at_limit();)
+    for (const std::int64_t end = nodes_ + nodes; is_open() && nodes_ < end && !is_at_limit();)
         dive_from_best();
     is_in_neighbourhood_ = false;
-    neighbourhoods_.note(workspace_.effort.work - began, !is_open());
+    const bool complete = !is_open();
     open_ = std::move(open);
     discarded_ = discarded;
     changes_.resize(changes);
+    return complete;
 }
 
 void BranchAndBound::add_cuts() {

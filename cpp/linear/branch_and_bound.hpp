@@ -27,6 +27,9 @@ class BranchAndBound {
     /// Improves `answer`, which may already hold a solution.
     End solve(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
 
+    /// For the next search: a point whose integers it tries after the root. It must outlive that.
+    void try_first(std::span<const double> point) { hint_ = point; }
+
     /// The same in turns. All three must outlive them, and between turns the cutoff may fall.
     void begin(const LinearModel& model, const MipLimits& limits, MipAnswer& answer);
     /// Goes on until the workspace's work has passed this. Returns whether there is more to do.
@@ -61,6 +64,8 @@ class BranchAndBound {
     bool restart_if_much_is_fixed();
     bool search_locally();
     void search_neighbourhood();
+    bool search_apart(const Box& box, int nodes);
+    void try_hint();
     void add_cuts();
     void dive_from_best();
     void dive(Node node);
@@ -101,6 +106,7 @@ class BranchAndBound {
     double step_ = 0;
     double fixed_for_ = kInfinity;  // the threshold that `root_box_` reflects
     Box root_box_;
+    std::span<const double> hint_;
     Root root_;
     Vector latest_point_;  // of the last node that was taken up
     bool is_in_neighbourhood_ = false;

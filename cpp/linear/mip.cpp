@@ -129,6 +129,7 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
     ++workspace_.effort.mip_solves;
     MipAnswer answer;
     if (!start.empty()) consider(model, {start.begin(), start.end()}, answer);
+    small_.try_first(answer.solution.empty() ? start : std::span<const double>());
     if (workspace_.is_small(model)) {
         const bool enumerated = limits.nodes > 0 && tiny_.solve(model, answer);
         workspace_.effort.work += 1000 + (10 * tiny_.steps());

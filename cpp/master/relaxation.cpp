@@ -40,8 +40,14 @@ void Relaxation::weigh_against(std::int64_t master_work) {
 }
 
 bool Relaxation::can_recall(std::int64_t master_work) const {
-    return !store_.empty() && !can_estimate() &&
-           (pass_work() >= kFewSolves * master_work || search_.settings.diagnostics.eager_prices);
+    return !store_.empty() && (remembered_work_ > 0 || !can_estimate()) &&
+           (std::max(remembered_work_, pass_work()) >= kFewSolves * master_work ||
+            search_.settings.diagnostics.eager_prices);
+}
+
+void Relaxation::remember(const Minorants& minorants) {
+    remembered_work_ = std::max(remembered_work_, minorants.reply.effort.work);
+    store_.add(minorants, remembered_work_);
 }
 
 const Minorants& Relaxation::recall(const Vector& x) {

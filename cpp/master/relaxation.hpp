@@ -38,6 +38,9 @@ class Relaxation {
     /// short at `x`, for better slopes.
     const Minorants& pass(const Vector& x, bool exact);
 
+    /// Keeps minorants that hold everywhere, for `recall`.
+    void remember(const Minorants& minorants);
+
     /// The same minorants, as seen from another point.
     const Minorants& moved(const Minorants& minorants, const Vector& x);
     /// Whether the last pass was at the links of `x`. With `exact`, it must have been so too.
@@ -67,6 +70,7 @@ class Relaxation {
     bool passed_exactly_ = false;
     int samples_ = 0;
     std::int64_t work_ = 0;
+    std::int64_t remembered_work_ = 0;  // of the dearest minorants that were given to `remember`
     std::int64_t work_at_pass_ = 0;
 };
 

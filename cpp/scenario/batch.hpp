@@ -27,6 +27,8 @@ enum class Query : std::uint8_t {
     /// `lower`. The table holds its slope, and then the step to where it is attained. With an
     /// `effort` above 0, `upper` is the cost at `point`, and the slope gets that many tries.
     kSupport,
+    /// The same with the slope of the LP relaxation at `point`, which is all that the table holds.
+    kLift,
     /// The whole scenario at `prices`, with its own first stage anywhere in `box`, which here
     /// covers every first-stage column: `lower` and `upper`. The table holds that first stage, and
     /// then the outcome.

@@ -76,7 +76,7 @@ void BlockSolver::begin(const Batch& batch, const Basis& basis) {
     box_.clear();
     for (const int link : block_.links) {
         point_.push_back({batch.point[link], batch.point[link]});
-        if (batch.query == Query::kSupport)
+        if (batch.query == Query::kSupport || batch.query == Query::kLift)
             box_.push_back({batch.box.lower[link], batch.box.upper[link]});
     }
     if (block_.mixings.empty()) return;
@@ -116,6 +116,8 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
         relax_with_integers_at(dense_);
     } else if (batch_->query == Query::kSolve) {
         solve(given, goal, cache);
+    } else if (batch_->query == Query::kLift) {
+        lift();
     } else if (block_.piecewise_constant ||
                std::ranges::all_of(box_, [](Range r) { return r.lower == r.upper; })) {
         support_constant(*cache);
@@ -235,7 +237,7 @@ void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache)
         limits.goal = goal;
         limits.cutoff = goal + (tolerance::kHighsGap * std::max(1.0, std::abs(goal)));
     }
-    const MipAnswer found = mip_.solve(model(), limits, dense_);
+    const MipAnswer found = solve_mip(limits, dense_);
     answer_.lower = found.bound;
     answer_.upper = found.value;
     gather(found.solution, answer_.solution);
@@ -254,7 +256,7 @@ int BlockSolver::best_in(std::span<const Range> box, BoxCache& cache) {
         if (block_.roles[k].less_helps && std::isfinite(bounds.lower[j]))
             bounds.upper[j] = bounds.lower[j];
     }
-    return remember(box, mip_.solve(model(), limits_for(kFullEffort, true)), cache);
+    return remember(box, solve_mip(limits_for(kFullEffort, true), {}), cache);
 }
 
 // Returns -1 if the solver failed.
@@ -271,6 +273,23 @@ int BlockSolver::remember(std::span<const Range> box, const MipAnswer& found, Bo
     BoxCache::Optimum optimum{found.bound, found.value, {}};
     gather(found.solution, optimum.solution);
     return cache.add(sides, std::move(optimum), cache_capacity_);
+}
+
+MipAnswer BlockSolver::solve_mip(const MipLimits& limits, const Vector& start) {
+    MipAnswer found =
+        mip_.solve(model(), limits, start.empty() && last_ != nullptr ? *last_ : start);
+    if (last_ != nullptr && !found.solution.empty()) *last_ = found.solution;
+    return found;
+}
+
+void BlockSolver::lift() {
+    relax(false);
+    answer_.upper = kInfinity;
+    if (!std::isfinite(answer_.lower)) return;
+    MipAnswer priced;
+    price(answer_.slope, {}, priced);
+    answer_.lower = std::max(answer_.lower, priced.bound);
+    if (priced.bound == kInfinity) std::ranges::fill(answer_.slope, 0);
 }
 
 void BlockSolver::support_constant(BoxCache& cache) {
@@ -296,7 +315,7 @@ void BlockSolver::price(const Vector& slope, const Vector& start, MipAnswer& pri
         cost[block_.own() + k] = -slope[k];
         constant += slope[k] * point_[k].lower;
     }
-    priced = mip_.solve(model(), limits_for(kFullEffort - 1, true), start);
+    priced = solve_mip(limits_for(kFullEffort - 1, true), start);
     std::fill(cost.begin() + block_.own(), cost.end(), 0);
     priced.bound += constant;
     priced.value += constant;

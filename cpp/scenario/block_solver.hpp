@@ -34,6 +34,8 @@ class BlockSolver {
     /// `given` is the scenario's entry in the batch's solutions, if it has any.
     const BlockAnswer& answer(std::span<const double> scenario, const SparseVector* given,
                               double goal, BoxCache* cache);
+    /// For the next answer: integers to try first, which it replaces by those that it finds.
+    void try_first(Vector& last) { last_ = &last; }
     /// Whether a scenario's last basis is a better start than its neighbour's.
     [[nodiscard]] bool keeps_own_bases() const { return lp_.is_sparse(); }
     /// Has the next LP start from this basis.
@@ -51,6 +53,8 @@ class BlockSolver {
     void relax_with_integers_at(const Vector& solution);
     void note_sensitivity();
     void solve(const SparseVector* start, double goal, BoxCache* cache);
+    MipAnswer solve_mip(const MipLimits& limits, const Vector& start);
+    void lift();
     void support_constant(BoxCache& cache);
     void support_mixed(BoxCache& cache);
     void price(const Vector& slope, const Vector& start, MipAnswer& priced);
@@ -72,6 +76,7 @@ class BlockSolver {
     std::vector<BoxCache::Range> box_;
     BlockAnswer answer_;
     Vector dense_;
+    Vector* last_ = nullptr;
 };
 
 }  // namespace domsip

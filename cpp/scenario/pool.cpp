@@ -45,7 +45,7 @@ Reply Pool::run(const Batch& batch) {
     running_ = count(batch.scenarios);
     effort_.work += 20 * static_cast<std::int64_t>(running_);
     Reply reply;
-    if (structure_->blocks.empty() && batch.query <= Query::kSupport) {
+    if (structure_->blocks.empty() && batch.query != Query::kLagrange) {
         reply = Reply(batch);
         std::ranges::fill(reply.lower, 0);
         std::ranges::fill(reply.upper, 0);
@@ -115,10 +115,21 @@ Reply Pool::solve(std::span<const double> x, std::vector<int> scenarios, int eff
     return structure_->integer ? run(batch) : run_lps(std::move(batch));
 }
 
-Reply Pool::support(std::span<const double> x, const Box& box, int effort, bool wants_solutions) {
-    Batch batch = batch_at(Query::kSupport, x);
+Batch Pool::batch_in(Query query, std::span<const double> x, const Box& box) const {
+    Batch batch = batch_at(query, x);
     batch.scenarios = all_;
     batch.box = {structure_->restrict(box.lower), structure_->restrict(box.upper)};
+    return batch;
+}
+
+Reply Pool::lift(std::span<const double> x, const Box& box) {
+    Batch batch = batch_in(Query::kLift, x, box);
+    batch.width = count(batch.point);
+    return run(batch);
+}
+
+Reply Pool::support(std::span<const double> x, const Box& box, int effort, bool wants_solutions) {
+    Batch batch = batch_in(Query::kSupport, x, box);
     batch.effort = effort;
     batch.width = effort > 0 ? 2 * count(batch.point) : 0;
     batch.wants_solutions = wants_solutions;

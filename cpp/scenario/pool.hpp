@@ -30,9 +30,11 @@ class Pool {
     void finish_errand(Stop& stop) { threads_->finish_errand(stop); }
     /// Returns whether there is a core to lend.
     bool lend_core(bool lent) {
-        threads_->lend_core(lent);
+        threads_->lend_core(is_core_lent_ = lent);
         return threads_->workers() > 1;
     }
+    /// Whether one was asked for, which does not depend on the number of threads.
+    [[nodiscard]] bool is_core_lent() const { return is_core_lent_; }
 
     [[nodiscard]] const Decomposition& structure() const { return *structure_; }
     [[nodiscard]] const std::vector<int>& all_scenarios() const { return all_; }
@@ -65,12 +67,15 @@ class Pool {
     Reply support(std::span<const double> x, const Box& box, int effort,
                   bool wants_solutions = false);
 
+    Reply lift(std::span<const double> x, const Box& box);
+
   private:
     Pool(const Program& program, std::shared_ptr<const Decomposition> structure,
          std::shared_ptr<ThreadPool> threads, Lane lane, Stop& stop, const Diagnostics& diagnostics,
          Transport* transport, Effort& effort);
     Reply run_lps(Batch batch);
     [[nodiscard]] Batch batch_at(Query query, std::span<const double> x) const;
+    [[nodiscard]] Batch batch_in(Query query, std::span<const double> x, const Box& box) const;
 
     std::shared_ptr<const Decomposition> structure_;
     std::shared_ptr<ThreadPool> threads_;
@@ -83,6 +88,7 @@ class Pool {
     std::int64_t work_ = 0;
     bool has_large_block_;
     bool ignores_costs_ = false;
+    bool is_core_lent_ = false;
     // For each scenario, when they last started from a leader's basis.
     std::int64_t work_when_led_ = 0;
     Tuning tuning_;

@@ -43,6 +43,12 @@ void accumulate(const Batch& batch, const Block& block, const BlockAnswer& answe
 
 }  // namespace
 
+Vector& ThreadExecutor::Memory::last_solution(int place, bool has_neighbour) {
+    solutions.resize(own_bases.size());
+    if (solutions[place].empty() && has_neighbour) solutions[place] = solutions[place - 1];
+    return solutions[place];
+}
+
 ThreadExecutor::ThreadExecutor(const Program& program, const Decomposition& structure, Stop& stop,
                                ThreadPool& pool, const Diagnostics& diagnostics)
     : program_(program),
@@ -112,9 +118,8 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
             if (reply.lower[at] == kInfinity && reply.width == 0) continue;
             const int l = batch.scenarios[at];
             const SparseVector* given = batch.solutions.empty() ? nullptr : &batch.solutions[at];
-            BoxCache* cache = memory.caches.empty()
-                                  ? nullptr
-                                  : &memory.caches[(b * groups_.size) + (l % groups_.size)];
+            const int place = (b * groups_.size) + (l % groups_.size);
+            BoxCache* cache = memory.caches.empty() ? nullptr : &memory.caches[place];
             // The last block is the hardest, and gets what the others leave of the goal.
             const bool aims =
                 !batch.goals.empty() && b + 1 == count(blocks) && std::isfinite(reply.upper[at]);
@@ -122,8 +127,10 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
             Basis* own = nullptr;
             if (solver.keeps_own_bases()) {
                 memory.own_bases.resize(blocks.size() * groups_.size);
-                own = &memory.own_bases[(b * groups_.size) + (l % groups_.size)];
+                own = &memory.own_bases[place];
                 if (!own->empty() && !led) solver.start_from(*own);
+                if (blocks[b].integer)
+                    solver.try_first(memory.last_solution(place, l % groups_.size > 0));
             }
             accumulate(batch, blocks[b], solver.answer(program_.scenarios[l], given, goal, cache),
                        at, reply);

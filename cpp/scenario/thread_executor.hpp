@@ -32,9 +32,13 @@ class ThreadExecutor final : public Executor {
     };
     /// What a group keeps between batches.
     struct Memory {
-        std::vector<Basis> bases;      // for each block
-        std::vector<Basis> own_bases;  // for each block and scenario, if the block keeps those
-        std::vector<BoxCache> caches;  // for each block and scenario, once boxes were asked for
+        std::vector<Basis> bases;       // for each block
+        std::vector<Basis> own_bases;   // for each block and scenario, if the block keeps those
+        std::vector<Vector> solutions;  // likewise, if it has integers
+        std::vector<BoxCache> caches;   // for each block and scenario, once boxes were asked for
+
+        /// A scenario that has none yet gets that of the one before it.
+        Vector& last_solution(int place, bool has_neighbour);
     };
 
     void run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply);

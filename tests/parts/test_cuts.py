@@ -16,7 +16,7 @@ from solver import generator, oracle
 
 SOURCES = (
     *("stored_duals", "sampled_duals", "common_dual", "scenario_lps", "proven_recourse"),
-    *("box_support", "in_out", "stored_minorants", "feasibility cuts"),
+    *("box_support", "in_out", "stored_minorants", "lifted_lps", "feasibility cuts"),
 )
 RULES = "reliability", "around_point", "level", "spatial"
 GRID = np.array(list(itertools.product(range(4), repeat=3)), dtype=float)
@@ -111,7 +111,8 @@ def acceptable_decisions(program, rng):
 
 def test_no_source_of_bounds_and_no_branching_rule_loses_a_decision():
     seen = Counter()
-    for seed in (*range(400), *range(generator.STRUCTURED, generator.STRUCTURED + 40)):
+    structured = [first + k for first in (generator.STRUCTURED, generator.INTEGER) for k in range(40)]
+    for seed in (*range(400), *structured):
         eager = Diagnostics(eager_prices=True, eager_search=seed % 2, eager_sparse=seed % 5 < 2)
         options = Options(threads=1, gap=0, diagnostics=eager)
         program, rng = generator.generate(seed).plain, np.random.default_rng(seed)

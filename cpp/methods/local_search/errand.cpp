@@ -67,7 +67,8 @@ void Errand::send_out() {
     double share = spent < kEagerWork ? kEagerShare : kShareWithoutDecision;
     if (incumbent) {
         share = std::clamp(std::pow(patience / std::max(spent, 1.0), 2),
-                           std::max(kLeastShare, idle / 2), kLargestShare);
+                           std::max(kLeastShare, main_.pool.is_core_lent() ? 0 : idle / 2),
+                           kLargestShare);
     }
     // A turn holds at least one step, or the method would wait for its end. For a first decision,
     // it does wait.

@@ -25,9 +25,12 @@ class BoxSupport : public BoundSource {
 
     bool separate(FocusNode& node) override {
         const Decomposition& structure = node.structure;
-        if (!structure.needs_boxes) {
-            // Only linear blocks can still move. The test comes first, as it need not solve the
-            // others exactly.
+        // The test comes first where it is cheaper: if only linear blocks can still move, or if
+        // large ones need only reach their goals.
+        const bool has_goals = !structure.piecewise_constant &&
+                               node.search.pool.has_large_block() &&
+                               !node.search.risk.in_objective();
+        if (!structure.needs_boxes || has_goals) {
             node.offer_point();
             if (node.is_pruned()) return false;
         }

@@ -1,6 +1,7 @@
 #include "methods/branch_and_cut/bounds/box_support.hpp"
 #include "methods/branch_and_cut/bounds/common_dual.hpp"
 #include "methods/branch_and_cut/bounds/in_out.hpp"
+#include "methods/branch_and_cut/bounds/lifted_lps.hpp"
 #include "methods/branch_and_cut/bounds/proven_recourse.hpp"
 #include "methods/branch_and_cut/bounds/sampled_duals.hpp"
 #include "methods/branch_and_cut/bounds/scenario_lps.hpp"
@@ -18,6 +19,7 @@ Plugins<BoundSource> bound_sources(Search& search) {
     sources.add<SampledDuals>("sampled_duals");
     sources.add<CommonDual>("common_dual");
     sources.add<ScenarioLps>("scenario_lps");
+    sources.add<LiftedLps>("lifted_lps");
     sources.add<ProvenRecourse>("proven_recourse");
     sources.add<BoxSupport>("box_support");
     return sources;

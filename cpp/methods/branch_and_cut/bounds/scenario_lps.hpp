@@ -1,5 +1,6 @@
 #pragma once
 
+#include "methods/branch_and_cut/bounds/backoff.hpp"
 #include "methods/branch_and_cut/bounds/bound_source.hpp"
 
 namespace domsip {
@@ -23,14 +24,19 @@ class ScenarioLps : public BoundSource {
             return node.separate(node.relaxation.pass(node.point.x, exact));
         };
         if (node.structure.needs_boxes) {
-            if (passes_to_skip_-- > 0) return false;
+            if (beside_boxes_.skips()) return false;
             const bool found = pass(false);
-            idle_passes_ = found ? 0 : std::min(idle_passes_ + 1, 8);
-            passes_to_skip_ = (1 << idle_passes_) - 1;
+            beside_boxes_.note(found);
             return found;
         }
 
-        if (node.point.is_fractional()) return pass(false);
+        if (node.point.is_fractional()) {
+            if (node.depth == 0 || node.search.risk.constrains()) return pass(false);
+            if (beside_branching_.skips()) return false;
+            const bool found = pass(false);
+            beside_branching_.note(gains_much(node));
+            return found;
+        }
         if (node.structure.integer) {
             // Integer recourse that the samples cannot fault is likely to pass its test, which
             // starts with the same LPs as a pass.
@@ -45,9 +51,16 @@ class ScenarioLps : public BoundSource {
     }
 
   private:
-    // Beside boxes, passes that find nothing become rarer.
-    int passes_to_skip_ = 0;
-    int idle_passes_ = 0;
+    // Whether the last minorants put the point's objective a tenth of the way to the incumbent's.
+    static bool gains_much(const FocusNode& node) {
+        const Scoreboard& board = node.search.board;
+        const double gain =
+            board.objective_of(node.point.x, node.separator.outcomes()) - node.bound;
+        return !board.incumbent() || 10 * gain > board.value() - node.bound;
+    }
+
+    Backoff beside_boxes_{8};
+    Backoff beside_branching_{5};
 };
 
 }  // namespace domsip
