@@ -26,13 +26,13 @@ from results import (
     run_command,
     time_cell,
 )
+from solvers import MANY_RANKS
 
 SERIES = "supply_10_25_{}_o2_k20,sslp_10_50_{}_o2_k10"
-PARALLEL = "supply_10_25_10000_o2_k20,sslp_10_50_2000_o2_k10,dcap_2_3_3_500_o2"
+PARALLEL = "supply_10_25_10000_o2_k20,sslp_10_50_2000_o2_k10,dispersed_5_24_200_o2_s6_mean"
 LARGE = "commitment_10_24_{}_o2_s1"
 LARGE_SCENARIOS = (100, 1000, 10000)
 LARGE_SECONDS = 30
-MANY_RANKS = 100
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -57,6 +57,7 @@ def run_case(
     if parallel:
         runs["one"] = measure("domsip", program, one, memory)
         runs["ranks"] = measure("ranks", program, one, memory, ranks=cores)
+        runs["many"] = measure("many ranks", program, one, memory)
     cells = ", ".join(f"{name} {time_cell(run)}" for name, run in runs.items())
     print(f"{case.name}: {cells}", file=sys.stderr, flush=True)
     return {"name": case.name, "runs": runs, "faults": contradictions(runs, case.expected)}
@@ -90,22 +91,19 @@ def rounds_row(case: Record, previous: Record | None) -> Record:
 
 
 def parallel_row(case: Record, cores: int) -> Record:
-    one, ranks = case["runs"]["one"], case["runs"]["ranks"]
+    one, many = case["runs"]["one"], case["runs"]["many"]
     row = {"case": case["name"], "1 thread": time_cell(one)}
     for kind in ("threads", "ranks"):
         run = case["runs"][kind]
         row[f"{cores} {kind}"] = f"{time_cell(run)} (x {one['seconds'] / run['seconds']:.2f})"
-    if rounds := ranks.get("rounds"):
-        # Serial is the time in which rank 0 has no request out. The rest is taken to divide evenly.
-        serial = ranks["seconds"] - ranks["shared_seconds"]
-        at_many = serial + ranks["shared_seconds"] * cores / MANY_RANKS
+    if rounds := many.get("rounds"):
         row |= {
+            f"{MANY_RANKS} ranks": f"{time_cell(many)} (x {one['seconds'] / many['seconds']:.1f})",
             "rounds": rounds,
-            "messages a round": number(ranks["messages"] / rounds),
-            "kB a round": number(ranks["bytes"] / rounds / 1000),
-            "serial ms a round": number(1000 * serial / rounds),
-            "serial share": f"{serial / ranks['seconds']:.1%}",
-            f"at best on {MANY_RANKS} ranks": f"x {one['seconds'] / at_many:.1f}",
+            "messages a round": number(many["messages"] / rounds),
+            "kB a round": number(many["bytes"] / rounds / 1000),
+            # The time in which rank 0 has no request out.
+            "serial share": f"{(many['seconds'] - many['shared_seconds']) / one['seconds']:.1%}",
         }
     return row | {"check": "; ".join(case["faults"]) or "ok"}
 

@@ -17,6 +17,9 @@ from domsip.solve.extensive import ExtensiveForm, extensive_form
 from domsip.solve.options import Options
 from domsip.solve.run import best_recourse, solve_program
 from domsip.solve.solution import Solution
+from many_ranks import PlayedRanks
+
+MANY_RANKS = 100
 
 
 @dataclass(frozen=True)
@@ -36,31 +39,25 @@ def domsip(program: Program, options: Options) -> Answer:
 
 
 def domsip_on_ranks(program: Program, options: Options) -> Answer | None:
-    """Also measures rank 0's traffic. The other ranks return None."""
+    """The ranks other than 0 return None."""
     from domsip.solve import mpi
 
-    traffic = {"rounds": 0, "messages": 0, "bytes": 0, "shared_seconds": 0.0}
-
-    class Metered(mpi._Transport):
-        def send(self, request: bytes) -> None:
-            self.sent_at = time.perf_counter()
-            traffic["rounds"] += 1
-            traffic["messages"] += 2 * (self.size - 1)
-            traffic["bytes"] += len(request) * (self.size - 1)
-            super().send(request)
-
-        def receive(self) -> list[bytes]:
-            replies = super().receive()
-            traffic["bytes"] += sum(map(len, replies))
-            traffic["shared_seconds"] += time.perf_counter() - self.sent_at
-            return replies
-
-    mpi._Transport = Metered  # type: ignore[misc]
     comm = mpi.world()
     comm.Barrier()
     start = time.perf_counter()
     solution = mpi.solve_on_ranks(program, options, comm)
-    return None if comm.rank else _answer(solution, time.perf_counter() - start, **traffic)
+    return None if comm.rank else _answer(solution, time.perf_counter() - start)
+
+
+def domsip_on_many_ranks(program: Program, options: Options) -> Answer:
+    """Its time is an estimate: see `PlayedRanks`."""
+    ranks = PlayedRanks(program, options, MANY_RANKS)
+    start = time.perf_counter()
+    solution = solve_program(program, replace(options, time_limit=None), transport=ranks)
+    serial = time.perf_counter() - start - ranks.played_seconds
+    traffic = {name: getattr(ranks, name) for name in ("rounds", "messages", "bytes")}
+    seconds = serial + ranks.parallel_seconds
+    return _answer(solution, seconds, shared_seconds=ranks.parallel_seconds, **traffic)
 
 
 def _answer(solution: Solution, seconds: float, **details: Any) -> Answer:
@@ -236,4 +233,10 @@ PEERS = {
     "highs-ipm": highs_ipm,
     "scip-benders": scip_benders,
 }
-SOLVERS = {"domsip": domsip, "ranks": domsip_on_ranks, "pass": one_pass, **PEERS}
+SOLVERS = {
+    "domsip": domsip,
+    "ranks": domsip_on_ranks,
+    "many ranks": domsip_on_many_ranks,
+    "pass": one_pass,
+    **PEERS,
+}

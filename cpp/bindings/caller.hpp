@@ -51,12 +51,17 @@ class Caller {
 class PythonTransport final : public Transport {
   public:
     explicit PythonTransport(pybind11::object transport)
-        : transport_(std::move(transport)), size_(transport_.attr("size").cast<int>()) {}
+        : transport_(std::move(transport)),
+          size_(transport_.attr("size").cast<int>()),
+          allows_threads_(transport_.attr("allows_threads").cast<bool>()) {}
 
     [[nodiscard]] int size() const override { return size_; }
-    void send(const std::string& request) override {
+    [[nodiscard]] bool allows_threads() const override { return allows_threads_; }
+    void send(const std::vector<std::string>& requests) override {
         const pybind11::gil_scoped_acquire gil;
-        transport_.attr("send")(pybind11::bytes(request));
+        pybind11::list all;
+        for (const std::string& request : requests) all.append(pybind11::bytes(request));
+        transport_.attr("send")(all);
     }
     bool ready() override {
         const pybind11::gil_scoped_acquire gil;
@@ -74,6 +79,7 @@ class PythonTransport final : public Transport {
   private:
     pybind11::object transport_;
     int size_;
+    bool allows_threads_;
 };
 
 }  // namespace domsip

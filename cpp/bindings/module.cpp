@@ -110,25 +110,21 @@ py::array_t<double> slack(const py::object& outcomes, const py::object& probabil
 /// A rank other than 0.
 class Server {
   public:
-    Server(const py::object& program, const py::object& options, int rank, int ranks)
+    Server(const py::object& program, const py::object& options)
         : settings_(to_settings(options)),
           prepared_(prepare_for(to_program(program), settings_, stop_)),
           structure_(prepared_.program),
-          threads_(Groups(prepared_.program.scenarios.size()).workers(settings_.threads)),
+          threads_(Groups(prepared_.program).workers(settings_.threads)),
           main_(prepared_.program, structure_, stop_, threads_, settings_.diagnostics),
-          errand_(prepared_.program, structure_, stop_, threads_, settings_.diagnostics),
-          rank_(rank),
-          ranks_(ranks) {}
+          errand_(prepared_.program, structure_, stop_, threads_, settings_.diagnostics) {}
 
     py::bytes serve(const std::string& request, const py::object& cancelled) {
         Caller caller;
         stop_.set_heartbeat([&] {
             if (caller.wants_stop([&] { return cancelled().cast<bool>(); })) stop_.interrupt();
         });
-        const std::string reply = without_gil([&] {
-            return serve_request(request, {&main_, &errand_},
-                                 Groups(prepared_.program.scenarios.size()), rank_, ranks_, stop_);
-        });
+        const std::string reply =
+            without_gil([&] { return serve_request(request, {&main_, &errand_}, stop_); });
         caller.finish(false);
         return reply;
     }
@@ -141,8 +137,6 @@ class Server {
     ThreadPool threads_;
     ThreadExecutor main_;
     ThreadExecutor errand_;
-    int rank_;
-    int ranks_;
 };
 
 }  // namespace
@@ -162,7 +156,6 @@ PYBIND11_MODULE(_core, module) {
     module.def("dominance_slack", slack, "outcomes"_a, "probability"_a, "target"_a,
                "tolerances"_a = 0.0);
     py::class_<Server>(module, "Server")
-        .def(py::init<const py::object&, const py::object&, int, int>(), "program"_a, "options"_a,
-             "rank"_a, "size"_a)
+        .def(py::init<const py::object&, const py::object&>(), "program"_a, "options"_a)
         .def("serve", &Server::serve, "request"_a, "cancelled"_a);
 }

@@ -5,22 +5,42 @@
 
 namespace domsip {
 
-Batch Batch::select(std::span<const int> positions) const {
-    Batch part = *this;
-    part.scenarios.clear();
-    part.solutions.clear();
-    part.goals.clear();
-    part.prices.copies.clear();
-    part.prices.attained.clear();
+namespace {
+
+Batch without_scenarios(Batch batch) {
+    batch.scenarios.clear();
+    batch.solutions.clear();
+    batch.goals.clear();
+    batch.prices.copies.clear();
+    batch.prices.attained.clear();
+    return batch;
+}
+
+Batch with_scenarios(Batch part, const Batch& whole, std::span<const int> positions) {
     for (const int at : positions) {
-        part.scenarios.push_back(scenarios[at]);
-        if (!solutions.empty()) part.solutions.push_back(solutions[at]);
-        if (!goals.empty()) part.goals.push_back(goals[at]);
-        if (query != Query::kLagrange) continue;
-        part.prices.copies.push_back(prices.copies[at]);
-        part.prices.attained.push_back(prices.attained[at]);
+        part.scenarios.push_back(whole.scenarios[at]);
+        if (!whole.solutions.empty()) part.solutions.push_back(whole.solutions[at]);
+        if (!whole.goals.empty()) part.goals.push_back(whole.goals[at]);
+        if (whole.query != Query::kLagrange) continue;
+        part.prices.copies.push_back(whole.prices.copies[at]);
+        part.prices.attained.push_back(whole.prices.attained[at]);
     }
     return part;
+}
+
+}  // namespace
+
+Batch Batch::select(std::span<const int> positions) const {
+    return with_scenarios(without_scenarios(*this), *this, positions);
+}
+
+std::vector<Batch> Batch::deal(const std::vector<std::vector<int>>& positions) const {
+    const Batch common = without_scenarios(*this);
+    std::vector<Batch> parts;
+    parts.reserve(positions.size());
+    for (const std::vector<int>& some : positions)
+        parts.push_back(with_scenarios(common, *this, some));
+    return parts;
 }
 
 Reply::Reply(const Batch& batch)

@@ -69,6 +69,8 @@ struct Batch {
 
     /// The same question for the scenarios at these positions.
     [[nodiscard]] Batch select(std::span<const int> positions) const;
+    /// The same for each of many sets.
+    [[nodiscard]] std::vector<Batch> deal(const std::vector<std::vector<int>>& positions) const;
 
     template <class Self, class Visit>
     static void fields(Self& self, Visit&& visit) {

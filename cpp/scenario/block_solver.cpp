@@ -79,7 +79,8 @@ void BlockSolver::begin(const Batch& batch, const Basis& basis) {
         if (batch.query == Query::kSupport || batch.query == Query::kLift)
             box_.push_back({batch.box.lower[link], batch.box.upper[link]});
     }
-    if (block_.mixings.empty()) return;
+    if (block_.mixings.empty() || batch.point == aimed_at_) return;
+    aimed_at_ = batch.point;
     dense_.clear();
     for (const Range& link : point_) dense_.push_back(link.lower);
     block_.aim_mixings(dense_, lp_.model());

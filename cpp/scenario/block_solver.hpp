@@ -76,6 +76,7 @@ class BlockSolver {
     std::vector<BoxCache::Range> box_;
     BlockAnswer answer_;
     Vector dense_;
+    Vector aimed_at_;  // the point for which the mixing rows were made
     Vector* last_ = nullptr;
 };
 

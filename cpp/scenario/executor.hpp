@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "program/program.hpp"
 #include "scenario/batch.hpp"
 
 namespace domsip {
@@ -10,8 +11,16 @@ namespace domsip {
 /// Scenarios are solved in fixed groups of neighbours, each from its own saved basis and caches.
 /// A group is the unit of work of a thread or rank, so answers do not depend on how many there are.
 struct Groups {
-    explicit Groups(int scenarios)
-        : size(std::clamp(scenarios / 64, 1, 32)), total((scenarios + size - 1) / size) {}
+    /// A group is as small as it can be without its first scenario, which starts cold, costing
+    /// much.
+    explicit Groups(const Program& program) {
+        constexpr int kEntriesPerGroup = 4000;
+        const SparseRows& matrix = program.core.matrix;
+        const int entries = 1 + count(matrix.entries) - matrix.start[program.first_rows];
+        const int scenarios = program.scenarios.size();
+        size = std::clamp(std::min(scenarios / 64, 1 + (kEntriesPerGroup / entries)), 1, 32);
+        total = (scenarios + size - 1) / size;
+    }
     [[nodiscard]] int of(int scenario) const { return scenario / size; }
     /// How many of so many threads can be kept busy, counting one for an errand.
     [[nodiscard]] int workers(int threads) const { return std::min(threads, total + 1); }

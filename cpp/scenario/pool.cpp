@@ -10,8 +10,8 @@ namespace domsip {
 Pool::Pool(const Program& program, Stop& stop, int threads, const Diagnostics& diagnostics,
            Transport* transport, Effort& effort)
     : Pool(program, std::make_shared<const Decomposition>(program),
-           std::make_shared<ThreadPool>(Groups(program.scenarios.size()).workers(threads)),
-           Lane::kMain, stop, diagnostics, transport, effort) {}
+           std::make_shared<ThreadPool>(Groups(program).workers(threads)), Lane::kMain, stop,
+           diagnostics, transport, effort) {}
 
 Pool::Pool(const Pool& main, const Program& program, Stop& stop, const Diagnostics& diagnostics,
            Effort& effort)
@@ -37,7 +37,7 @@ Pool::Pool(const Program& program, std::shared_ptr<const Decomposition> structur
       executor_(&local_) {
     std::iota(all_.begin(), all_.end(), 0);
     if (transport != nullptr && transport->size() > 1) {
-        executor_ = &ranks_.emplace(local_, *transport, Groups(count(all_)), stop);
+        executor_ = &ranks_.emplace(local_, *transport, Groups(program), stop);
     }
 }
 

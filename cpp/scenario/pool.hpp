@@ -23,9 +23,9 @@ class Pool {
     Pool(const Pool& main, const Program& program, Stop& stop, const Diagnostics& diagnostics,
          Effort& effort);
 
-    /// See `ThreadPool`. Ranks serve one lane at a time, so with them an errand is not run at once.
+    /// See `ThreadPool`. If only one thread may talk to the ranks, an errand is not run at once.
     void send_errand(std::function<void()> errand) {
-        threads_->send_errand(std::move(errand), !ranks_);
+        threads_->send_errand(std::move(errand), !ranks_ || transport_->allows_threads());
     }
     void finish_errand(Stop& stop) { threads_->finish_errand(stop); }
     /// Returns whether there is a core to lend.

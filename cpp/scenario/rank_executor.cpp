@@ -1,33 +1,59 @@
 #include "scenario/rank_executor.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <thread>
 
 #include "scenario/wire.hpp"
 
 namespace domsip {
-namespace {
 
-std::vector<int> positions_of(const Batch& batch, Groups groups, int rank, int ranks) {
-    std::vector<int> positions;
-    for (int at = 0; at < count(batch.scenarios); ++at) {
-        if (groups.of(batch.scenarios[at]) % ranks == rank) positions.push_back(at);
+Reply Transport::in_turn(Stop& stop, const std::function<Reply()>& round) {
+    std::unique_lock lock(mutex_);
+    while (!free_.wait_for(lock, std::chrono::milliseconds(20), [&] { return !is_busy_; })) {
+        lock.unlock();
+        stop.requested();  // keeps the heartbeat going
+        lock.lock();
     }
-    return positions;
+    if (error_) std::rethrow_exception(error_);
+    is_busy_ = true;
+    lock.unlock();
+    Reply reply;
+    std::exception_ptr error;
+    try {
+        reply = round();
+    } catch (...) {
+        error = std::current_exception();
+    }
+    lock.lock();
+    error_ = error;
+    is_busy_ = false;
+    free_.notify_one();
+    if (error) std::rethrow_exception(error);
+    return reply;
 }
 
-}  // namespace
-
 Reply RankExecutor::run(const Batch& batch) {
+    std::vector<std::vector<int>> positions(transport_.size());
+    for (int at = 0; at < count(batch.scenarios); ++at)
+        positions[groups_.of(batch.scenarios[at]) % transport_.size()].push_back(at);
+    if (positions.front().size() == batch.scenarios.size()) return local_.run(batch);
+    return transport_.in_turn(stop_, [&] { return run_round(batch, positions); });
+}
+
+Reply RankExecutor::run_round(const Batch& batch, const std::vector<std::vector<int>>& positions) {
     Reply reply(batch);
     if (stop_.requested()) return reply;
-    const int ranks = transport_.size();
-    std::string request;
-    wire::put(request, stop_.remaining());
-    transport_.send(request + wire::encode(batch));
-
-    const std::vector<int> own = positions_of(batch, groups_, 0, ranks);
-    reply.insert(own, local_.run(batch.select(own)));
+    const std::vector<Batch> parts = batch.deal(positions);
+    const int ranks = count(parts);
+    std::vector<std::string> requests(ranks - 1);
+    for (int rank = 1; rank < ranks; ++rank) {
+        if (positions[rank].empty()) continue;
+        wire::put(requests[rank - 1], stop_.remaining());
+        requests[rank - 1] += wire::encode(parts[rank]);
+    }
+    transport_.send(requests);
+    reply.insert(positions.front(), local_.run(parts.front()));
 
     const double waiting_since = stop_.elapsed();
     bool cancelled = false;
@@ -42,23 +68,21 @@ Reply RankExecutor::run(const Batch& batch) {
     const std::vector<std::string> replies = transport_.receive();
     if (count(replies) != ranks - 1) throw Failure("a rank did not reply");
     for (int rank = 1; rank < ranks; ++rank) {
-        const std::vector<int> positions = positions_of(batch, groups_, rank, ranks);
+        if (positions[rank].empty()) continue;
         auto part = wire::decode<Reply>(replies[rank - 1]);
-        if (part.lower.size() != positions.size())
+        if (part.lower.size() != positions[rank].size())
             throw Failure("the ranks hold different problems");
-        reply.insert(positions, std::move(part));
+        reply.insert(positions[rank], std::move(part));
     }
     return reply;
 }
 
-std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Groups groups,
-                          int rank, int ranks, Stop& stop) {
+std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Stop& stop) {
     double seconds = 0;
     wire::take(request, seconds);
     stop.renew(seconds);
     const auto batch = wire::decode<Batch>(request);
-    Executor& local = *lanes.at(static_cast<int>(batch.lane));
-    return wire::encode(local.run(batch.select(positions_of(batch, groups, rank, ranks))));
+    return wire::encode(lanes.at(static_cast<int>(batch.lane))->run(batch));
 }
 
 }  // namespace domsip

@@ -1,6 +1,10 @@
 #pragma once
 
 #include <array>
+#include <condition_variable>
+#include <exception>
+#include <functional>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,10 +23,23 @@ class Transport {
     virtual ~Transport() = default;
 
     [[nodiscard]] virtual int size() const = 0;
-    virtual void send(const std::string& request) = 0;
+    /// Whether any thread may call it, one at a time.
+    [[nodiscard]] virtual bool allows_threads() const = 0;
+    /// One for each other rank. An empty one is not sent, and has an empty reply.
+    virtual void send(const std::vector<std::string>& requests) = 0;
     virtual bool ready() = 0;
     virtual void cancel() = 0;
     virtual std::vector<std::string> receive() = 0;
+
+    /// Runs one lane's round once the other's is over. So the ranks work for one lane while rank 0
+    /// solves the master of the other. After a round has thrown, all later ones throw the same.
+    Reply in_turn(Stop& stop, const std::function<Reply()>& round);
+
+  private:
+    std::mutex mutex_;
+    std::condition_variable free_;
+    bool is_busy_ = false;
+    std::exception_ptr error_;
 };
 
 /// Spreads each batch over ranks. Groups of scenarios are dealt out in turn, once and for all, so
@@ -36,6 +53,8 @@ class RankExecutor final : public Executor {
     [[nodiscard]] double share_done() const override { return local_.share_done(); }
 
   private:
+    Reply run_round(const Batch& batch, const std::vector<std::vector<int>>& positions);
+
     Executor& local_;
     Transport& transport_;
     Groups groups_;
@@ -43,7 +62,6 @@ class RankExecutor final : public Executor {
 };
 
 /// Another rank's side of `RankExecutor::run`.
-std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Groups groups,
-                          int rank, int ranks, Stop& stop);
+std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Stop& stop);
 
 }  // namespace domsip

@@ -54,7 +54,7 @@ ThreadExecutor::ThreadExecutor(const Program& program, const Decomposition& stru
     : program_(program),
       structure_(structure),
       stop_(stop),
-      groups_(program.scenarios.size()),
+      groups_(program),
       memory_(groups_.total),
       pool_(pool) {
     for (int worker = 0; worker < pool.workers(); ++worker) {

@@ -15,19 +15,22 @@ class Transport(Protocol):
 
     @property
     def size(self) -> int: ...
-    def send(self, request: bytes) -> None:
-        """Hands the request to every other rank, and returns while they work."""
+    @property
+    def allows_threads(self) -> bool:
+        """Whether any thread may call it, one at a time."""
+    def send(self, requests: list[bytes]) -> None:
+        """Hands each other rank its request, unless that is empty, and returns while they work."""
     def ready(self) -> bool:
         """Whether `receive` would return at once."""
     def cancel(self) -> None:
         """Asks the other ranks to cut the current request short. They still reply."""
     def receive(self) -> list[bytes]:
-        """The replies of ranks 1, 2, and so on."""
+        """The replies of ranks 1, 2, and so on. Those that had no request have an empty one."""
 
 class Server:
     """The solvers and caches of one rank's scenarios."""
 
-    def __init__(self, program: Program, options: Options, rank: int, size: int) -> None: ...
+    def __init__(self, program: Program, options: Options) -> None: ...
     def serve(self, request: bytes, cancelled: Callable[[], bool]) -> bytes: ...
 
 def solve(

@@ -8,6 +8,7 @@
 
 #include "linear/mip.hpp"
 #include "linear/moderation.hpp"
+#include "methods/extensive/reductions.hpp"
 #include "methods/extensive/solutions.hpp"
 
 namespace domsip {
@@ -53,6 +54,8 @@ class Extensive {
 
     void solve_mip() {
         Scoreboard& board = search_.board;
+        if (rival_ && !runs_as_if_alone() && search_.pool.structure().integer)
+            bound_flows(search_, form_.model);
         double usual = board.unit();
         for (int round = 0; round < kSofteningTries; ++round) {
             const bool softened = soften_penalties(usual);

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "methods/extensive/reductions.hpp"
 #include "methods/extensive/solutions.hpp"
-#include "program/scenario_order.hpp"
 
 namespace domsip {
 namespace {
@@ -13,45 +13,6 @@ constexpr int kHandful = 5;
 constexpr double kLargestHandful = 3e5;
 // The search holds every node that it has made.
 constexpr std::int64_t kMostOwnNodes = 1'000'000;
-
-// Outcomes and tenders need only be as bad as their rows say. Without the other half of those
-// equations, presolve sees that no flow need pass its demand, which is what flow covers rest on.
-void relax_definitions(const Search& search, LinearModel& model) {
-    const Program& program = search.program;
-    for (int l = 0; l < program.scenarios.size(); ++l)
-        model.row_lower[ExtensiveForm::outcome_row(program, l)] = -kInfinity;
-    const Decomposition& structure = search.pool.structure();
-    std::vector<LinkRole> roles(structure.links.size());
-    for (const Block& block : structure.blocks) {
-        for (int k = 0; k < count(block.links); ++k) {
-            roles[block.links[k]].less_helps &= block.roles[k].less_helps;
-            roles[block.links[k]].more_helps &= block.roles[k].more_helps;
-        }
-    }
-    for (int k = 0; k < count(roles); ++k) {
-        if (structure.links[k] < search.prepared.decision_size()) continue;
-        const int row = program.first_rows - (program.first_columns - structure.links[k]);
-        if (roles[k].less_helps) {
-            model.row_lower[row] = -kInfinity;
-        } else if (roles[k].more_helps) {
-            model.row_upper[row] = kInfinity;
-        }
-    }
-}
-
-// A scenario says nothing new if a harder one is held to as low a level.
-void drop_implied_scenarios(const Search& search, LinearModel& model) {
-    const Program& program = search.program;
-    if (count(search.risk.terms) != 1) return;
-    for (const int l :
-         implied_scenarios(program, search.risk.terms.front().measure->root_levels())) {
-        for (int i = ExtensiveForm::outcome_row(program, l - 1) + 1;
-             i <= ExtensiveForm::outcome_row(program, l); ++i) {
-            model.row_lower[i] = -kInfinity;
-            model.row_upper[i] = kInfinity;
-        }
-    }
-}
 
 }  // namespace
 

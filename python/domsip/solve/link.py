@@ -39,15 +39,19 @@ class Link:
         self._inbox: deque[Message] = deque()
         self._ended: set[int] = set()
 
-    def post(self, tag: Tag, message: bytes = b"") -> None:
-        """Begins to send the message to every peer."""
+    def post(self, tag: Tag, message: bytes = b"", peers: Sequence[int] | None = None) -> None:
+        """Begins to send the message to these peers, or to all."""
         *leading, last = pieces(message)
-        for peer in self.peers:
+        for peer in self.peers if peers is None else peers:
             for piece in leading:
                 self._sending.append(self._comm.Isend(piece, peer, Tag.PIECE))
             self._sending.append(self._comm.Isend(last, peer, tag))
 
     def send(self, tag: Tag, message: bytes = b"") -> None:
+        self.post(tag, message)
+        self.flush()
+
+    def flush(self) -> None:
         """Reads while it waits, so that two ranks may send to each other at once."""
 
         def is_sent() -> bool:
@@ -56,7 +60,6 @@ class Link:
             self._read()
             return False
 
-        self.post(tag, message)
         wait(is_sent)
 
     def has(self, tag: int = MPI.ANY_TAG) -> bool:

@@ -6,6 +6,7 @@ and reply. Requests and replies are bytes that only the core understands.
 
 from __future__ import annotations
 
+import threading
 import zlib
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -65,7 +66,7 @@ def solve_on_ranks(
                 if own.rank == 0:
                     found = _lead(program, options, link, callback, stop)
                 else:
-                    _serve(program, options, own, link, stop)
+                    _serve(program, options, link, stop)
             solution: Solution = broadcast(own, found)
             return solution
         finally:
@@ -120,16 +121,31 @@ class _Transport:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._replies: dict[int, bytes] = {}
+        self._asked: list[int] = []
         self._stopped = False
+        self._lock = threading.Lock()  # `must_stop` may come from another thread than the rest
 
     @property
     def size(self) -> int:
         return 1 + len(self._link.peers)
 
-    def send(self, request: bytes) -> None:
-        self._link.send(Tag.REQUEST, request)
+    @property
+    def allows_threads(self) -> bool:
+        return MPI.Query_thread() == MPI.THREAD_MULTIPLE
+
+    def send(self, requests: list[bytes]) -> None:
+        self._asked = [rank for rank in self._link.peers if requests[rank - 1]]
+        with self._lock:
+            for rank in self._asked:
+                self._link.post(Tag.REQUEST, requests[rank - 1], [rank])
+            self._link.flush()
 
     def ready(self) -> bool:
+        with self._lock:
+            self._take_messages()
+        return len(self._replies) == len(self._asked)
+
+    def _take_messages(self) -> None:
         while (message := self._link.take()) is not None:
             if message.tag == Tag.END:
                 raise _RankFailed
@@ -137,25 +153,27 @@ class _Transport:
                 self._stopped = True
             else:
                 self._replies[message.source] = message.content
-        return len(self._replies) == len(self._link.peers)
 
     def cancel(self) -> None:
-        self._link.send(Tag.CANCEL)
+        with self._lock:
+            self._link.send(Tag.CANCEL)
 
     def receive(self) -> list[bytes]:
         wait(self.ready)
-        return [self._replies.pop(rank) for rank in self._link.peers]
+        return [self._replies.pop(rank, b"") for rank in self._link.peers]
 
     def must_stop(self) -> bool:
         """Whether another rank has met Ctrl-C, or has failed."""
-        return self._stopped or self._link.has(Tag.STOP) or self._link.has(Tag.END)
+        with self._lock:
+            return self._stopped or self._link.has(Tag.STOP) or self._link.has(Tag.END)
 
 
 def _serve(
-    program: Program, options: Options, comm: Intracomm, link: Link, stop: Interrupt
+    program: Program, options: Options, link: Link, stop: Interrupt
 ) -> None:
     """Answers rank 0 until it ends."""
-    server: _core.Server | None = None
+    with core_errors():  # while rank 0 prepares too
+        server = None if options.method == "extensive" else _core.Server(program, options)
     told = False
 
     def has_message() -> bool:
@@ -173,7 +191,7 @@ def _serve(
         if message.tag == Tag.END:
             return
         with core_errors():
-            server = server or _core.Server(program, options, comm.rank, comm.size)
+            server = server or _core.Server(program, options)
             # During a request, any message that can come cancels it.
             reply = server.serve(message.content, has_message)
         link.send(Tag.REPLY, reply)
