@@ -11,8 +11,9 @@ namespace {
 
 using tolerance::kIntegrality;
 
-// Where tabu search applies, it mostly ends the search before cuts would pay.
-constexpr int kNodesBeforeLateCuts = 300;
+constexpr int kNodesBesideTabu = 300;
+constexpr int kFewIntegers = 20;
+constexpr int kNodesOfFewIntegers = 40;
 constexpr int kCutRoundsAtNode = 2;
 // Tabu search gets this much at once, and then as much as the tree. Beyond the second amount,
 // its share falls.
@@ -101,13 +102,18 @@ bool BranchAndBound::is_at_limit() const {
            (nodes_ > 20 && workspace_.stop.requested());
 }
 
+// Few integers, or tabu search, mostly end the search before cuts would pay.
+int BranchAndBound::nodes_before_cuts() const {
+    if (limits_->thorough || workspace_.switches.eager_prices) return 0;
+    if (tabu_use_ != Use::kNever) return kNodesBesideTabu;
+    return std::ranges::count(lp_.model().integer, 1) <= kFewIntegers ? kNodesOfFewIntegers : 0;
+}
+
 void BranchAndBound::step() {
     if (!root_.reduced_costs.empty()) {
         if (restart_if_much_is_fixed() || (tabu_use_ != Use::kNever && search_locally())) return;
         if (!hint_.empty()) return try_hint();
-        const bool waits = tabu_use_ != Use::kNever && !limits_->thorough &&
-                           nodes_ - first_node_ < kNodesBeforeLateCuts;
-        if (cut_use_ == Use::kDue && !waits) return add_cuts();
+        if (cut_use_ == Use::kDue && nodes_ - first_node_ >= nodes_before_cuts()) return add_cuts();
         if (limits_->thorough && neighbourhoods_.is_due(work_)) return search_neighbourhood();
     }
     dive_from_best();

@@ -60,6 +60,7 @@ class BranchAndBound {
     void start(const Box& box);
     [[nodiscard]] bool is_at_limit() const;
     [[nodiscard]] bool is_thorough() const { return limits_->thorough && !is_in_neighbourhood_; }
+    [[nodiscard]] int nodes_before_cuts() const;
     void step();
     bool restart_if_much_is_fixed();
     bool search_locally();

@@ -102,7 +102,8 @@ class Race {
         const bool large = search_.pool.has_large_block();
         const double even =
             std::max(large ? kEvenShareIfLarge : kEvenShare, std::pow(size_ / kEvenSize, 1.5));
-        return std::clamp(even * std::pow(lead, 3), large ? kEvenShareIfLarge / 2 : 0.02, 20.0);
+        const double least = large ? kEvenShareIfLarge / 2 : 0.02;
+        return std::clamp(even * std::pow(lead, 3), tree_.is_on_trial() ? 1 : least, 20.0);
     }
 
     // A run with a time limit makes no promise to repeat. There the tree does not idle until HiGHS

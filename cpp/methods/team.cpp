@@ -12,6 +12,7 @@ namespace {
 constexpr double kEvenOwnShare = 2;
 constexpr double kLeastOwnShare = 0.05;
 constexpr double kLargestOwnShare = 10;
+constexpr std::int64_t kTrialWork = 1'500'000'000;
 constexpr std::int64_t kShortSlice = 5'000'000;
 
 }  // namespace
@@ -29,6 +30,8 @@ void Team::add_own_search() {
     }
     own_goes_on_ = own_.has_value();
 }
+
+bool Team::is_on_trial() const { return own_goes_on_ && search_.work() < kTrialWork; }
 
 // Its work for each unit of the tree's.
 double Team::own_share() const {

@@ -23,6 +23,10 @@ class Team {
     /// See `BranchAndCut::run_until`.
     bool run_until(std::int64_t work);
 
+    /// Whether its own search has yet to show what it can do. Its root is weaker than that of
+    /// HiGHS,
+    /// and its nodes are much quicker.
+    [[nodiscard]] bool is_on_trial() const;
     [[nodiscard]] const BranchAndCut& tree() const { return tree_; }
     [[nodiscard]] double bound() const {
         return std::max(tree_.bound(), own_ ? own_->bound() : -kInfinity);

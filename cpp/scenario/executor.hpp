@@ -11,14 +11,15 @@ namespace domsip {
 /// Scenarios are solved in fixed groups of neighbours, each from its own saved basis and caches.
 /// A group is the unit of work of a thread or rank, so answers do not depend on how many there are.
 struct Groups {
-    /// A group is as small as it can be without its first scenario, which starts cold, costing
-    /// much.
+    /// A group is as small as it can be without its first scenario costing much more than the
+    /// others, which start from their neighbours' bases. That matters less beside a MIP's search.
     explicit Groups(const Program& program) {
-        constexpr int kEntriesPerGroup = 4000;
+        const auto integer = std::span(program.core.integer).subspan(program.first_columns);
+        const int entries_per_group = std::ranges::count(integer, 1) > 0 ? 4000 : 40'000;
         const SparseRows& matrix = program.core.matrix;
         const int entries = 1 + count(matrix.entries) - matrix.start[program.first_rows];
         const int scenarios = program.scenarios.size();
-        size = std::clamp(std::min(scenarios / 64, 1 + (kEntriesPerGroup / entries)), 1, 32);
+        size = std::clamp(std::min(scenarios / 64, 1 + (entries_per_group / entries)), 1, 32);
         total = (scenarios + size - 1) / size;
     }
     [[nodiscard]] int of(int scenario) const { return scenario / size; }
