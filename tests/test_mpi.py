@@ -35,12 +35,12 @@ SOLVES = {
 }
 
 
-def search_on(comm=None):
+def search_on(comm=None, threads=1):
     """A run whose local search needs the ranks too, cut short by a limit that repeats."""
     from domsip.solve import mpi
 
     program = families.generate("commitment_5_12_9_o2")
-    options = Options(node_limit=5, threads=1, diagnostics=Diagnostics(eager_search=True))
+    options = Options(node_limit=5, threads=threads, diagnostics=Diagnostics(eager_search=True))
     found = mpi.solve_on_ranks(program, options, comm) if comm else solve_program(program, options)
     return [found.objective, found.bound, found.lp_solves]
 
@@ -144,6 +144,7 @@ def cases(comm, patch):
         yield name, partial(broken_phase, name)
     yield "in pieces", in_pieces
     yield "local search", partial(search_on, comm)
+    yield "local search beside the tree", partial(search_on, comm, threads=2)
     yield "an error that no pickle holds", unknown_error
     yield "callback raises", lambda: plants().solve(comm=comm, callback=fail)
     yield "server raises", broken_server
@@ -217,8 +218,9 @@ def test_every_rank_gets_the_answer_of_one_process(seen, name):
     assert seen[name] == [pytest.approx(alone)] * RANKS
 
 
-def test_the_local_search_finds_the_same_on_ranks(seen):
-    assert seen["local search"] == [search_on()] * RANKS
+@pytest.mark.parametrize("name", ["local search", "local search beside the tree"])
+def test_the_local_search_finds_the_same_on_ranks(seen, name):
+    assert seen[name] == [search_on()] * RANKS
 
 
 def test_long_messages_go_in_pieces(seen):

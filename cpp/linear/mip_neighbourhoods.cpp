@@ -18,12 +18,26 @@ double weight_of(double value, double guide, double lower) {
     return value > lower ? 0.5 : 0.03;
 }
 
+// Two or three integers that have a row to themselves tend to change together.
+void free_companions(const LinearModel& model, Vector& keys) {
+    const Vector own = keys;
+    for (int i = 0; i < model.rows(); ++i) {
+        int integers = 0;
+        double most = 0;
+        for (const Entry& a : model.matrix[i]) {
+            integers += own[a.index] > 0 ? 1 : 0;
+            most = std::max(most, own[a.index]);
+        }
+        if (integers < 2 || integers > 3) continue;
+        for (const Entry& a : model.matrix[i]) {
+            if (own[a.index] > 0) keys[a.index] = std::max(keys[a.index], most);
+        }
+    }
+}
+
 }  // namespace
 
-void MipNeighbourhoods::reset() {
-    *this = {};
-    if (getenv("SEED")) random_.seed(atoi(getenv("SEED")));
-}
+void MipNeighbourhoods::reset() { *this = {}; }
 
 void MipNeighbourhoods::centre_on(Vector solution) {
     centre_ = std::move(solution);
@@ -31,7 +45,7 @@ void MipNeighbourhoods::centre_on(Vector solution) {
 }
 
 bool MipNeighbourhoods::is_due(std::int64_t work) const {
-    const bool gains = !centre_.empty() && searches_ - gained_at_ <= 2 + gained_at_;
+    const bool gains = !centre_.empty() && searches_ - gained_at_ <= 2 + (3 * gained_at_);
     return static_cast<double>(work_) <=
            (gains ? kShareWhileGaining : kShareWhileFailing) * static_cast<double>(work);
 }
@@ -50,6 +64,7 @@ Box MipNeighbourhoods::draw(const LinearModel& model, Box box, const Vector& gui
             keys[j] = 1 / (1 - (std::log(uniform) / weight_of(centre_[j], guide[j], box.lower[j])));
         }
     }
+    free_companions(model, keys);
     const std::vector<int> order = largest(keys, 0, model.columns());
     if (!order.empty()) freed_ = std::min<double>(freed_, count(order));
     for (int at = static_cast<int>(freed_); at < count(order); ++at) {
@@ -61,6 +76,7 @@ Box MipNeighbourhoods::draw(const LinearModel& model, Box box, const Vector& gui
 
 void MipNeighbourhoods::note(std::int64_t work, bool complete) {
     ++searches_;
+
     work_ += work;
     freed_ = complete ? 1.15 * freed_ : std::max(4.0, 0.87 * freed_);
 }

@@ -4,6 +4,7 @@
 
 #include "bindings/convert.hpp"
 #include "linear/branch_and_bound.hpp"
+#include "linear/elimination.hpp"
 #include "linear/simplex.hpp"
 #include "linear/sparse/sparse_simplex.hpp"
 
@@ -95,7 +96,11 @@ py::tuple branch_and_bound(py::handle source, bool thorough, bool sparse) {
     MipLimits limits;
     limits.thorough = thorough;
     MipAnswer answer;
-    BranchAndBound(workspace).solve(to_model(source), limits, answer);
+    LinearModel model = to_model(source);
+    Elimination elimination;
+    if (thorough) elimination.reduce(model);
+    BranchAndBound(workspace).solve(model, limits, answer);
+    if (!answer.solution.empty()) elimination.expand(answer.solution);
     return py::make_tuple(answer.bound, answer.value, to_array(answer.solution));
 }
 

@@ -111,7 +111,9 @@ def acceptable_decisions(program, rng):
 
 def test_no_source_of_bounds_and_no_branching_rule_loses_a_decision():
     seen = Counter()
-    structured = [first + k for first in (generator.STRUCTURED, generator.INTEGER) for k in range(40)]
+    structured = [
+        first + k for first in (generator.STRUCTURED, generator.INTEGER) for k in range(40)
+    ]
     for seed in (*range(400), *structured):
         eager = Diagnostics(eager_prices=True, eager_search=seed % 2, eager_sparse=seed % 5 < 2)
         options = Options(threads=1, gap=0, diagnostics=eager)

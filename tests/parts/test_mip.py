@@ -52,6 +52,24 @@ def assignment(rng, size):
     return model_of(columns, rows)
 
 
+def tools(rng, size):
+    """Loads that equations define, on tools that are bought whole. Such columns are eliminated."""
+    columns = [(-rng.integers(3, 9), rng.integers(2, 9), 0) for _ in range(3)]
+    rows = []
+    for _ in range(size // 2):
+        bought, idle = len(columns), len(columns) + 1
+        columns += [(rng.integers(1, 9), 3, 1), (0, rng.choice([4, math.inf]), 0)]
+        used = {bought: -rng.integers(4, 12), idle: rng.choice([1, 2, -1], p=[0.5, 0.4, 0.1])}
+        for _ in range(2):
+            load = len(columns)
+            columns.append((0, rng.choice([6, math.inf]), 0))
+            made = dict(enumerate(rng.choice([0, -1, -0.5, 0.3], 3, p=[0.3, 0.3, 0.3, 0.1])))
+            rows.append((made | {load: rng.choice([1, 2])}, *[rng.choice([0, 0, 1, -1])] * 2))
+            used[load] = rng.integers(1, 3)
+        rows.append((used, *[rng.integers(0, 5)] * 2))
+    return model_of(columns, rows)
+
+
 def unstructured(rng, size):
     """General integers of either sign, ranges, equations and free columns."""
     model = random_model(rng, size, size + 2, 0.15)
@@ -82,7 +100,7 @@ def test_no_cut_excludes_a_solution(family, sparse):
     assert seen["tight"] >= 5
 
 
-@pytest.mark.parametrize("family", [lots, assignment, unstructured])
+@pytest.mark.parametrize("family", [lots, assignment, tools, unstructured])
 def test_branch_and_cut_proves_the_optimum(family, seeds=range(60)):
     solved = 0
     for seed in seeds:

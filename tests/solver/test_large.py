@@ -126,3 +126,22 @@ def test_a_first_decision_from_dives_into_large_mips_has_true_costs():
     found = solve_program(program, options, lambda now: now.objective is not None)
     assert decisions_of(found, "local_search") and found.bound <= found.objective
     assert not verify.fault_of(program, found.decision, found.recourse, found.objective, 2e-7)
+
+
+def test_a_scout_gives_the_dual_method_a_decision_but_no_bound():
+    program = generate("dcap_2_3_3_10_o2")
+    alone = solve(program, method="dual", node_limit=1)
+    helped = solve(program, method="dual", node_limit=20, diagnostics=SEARCHING)
+    assert alone.decision is None and decisions_of(helped, "scout") > 0
+    optimum = solve(program).objective
+    assert helped.nodes == 20 and helped.bound < 0.999 * optimum <= helped.objective
+    outcomes = best_recourse(program, helped.decision).outcomes
+    assert oracle.acceptable(outcomes, program.scenarios.probability, program.targets, 1e-7)
+
+
+def test_our_own_search_of_the_equivalent_agrees_with_scip():
+    program = generate("startup_3_5_3_o1_s2")
+    first = Diagnostics(eager_rival=True, eager_prices=True)
+    solution = solve(program, diagnostics=first)
+    assert decisions_of(solution, "own_equivalent") > 0
+    assert solution.objective == pytest.approx(oracle.optimum_by_scip(program), rel=1e-4)

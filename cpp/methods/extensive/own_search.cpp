@@ -1,6 +1,7 @@
 #include "methods/extensive/own_search.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "methods/extensive/reductions.hpp"
 #include "methods/extensive/solutions.hpp"
@@ -33,6 +34,7 @@ OwnSearch::OwnSearch(Search& search, Heuristics& heuristics)
     if (search.stop.requested()) return;
     relax_definitions(search, relaxed_);
     drop_implied_scenarios(search, relaxed_);
+    elimination_.reduce(relaxed_);
     limits_.nodes = kMostOwnNodes;
     limits_.thorough = true;
     solver_.begin(relaxed_, limits_, answer_);
@@ -56,7 +58,11 @@ bool OwnSearch::run_until(std::int64_t work) {
     const double known = board.value();
     const bool goes_on = solver_.run_until(work);
     work_ += search_.work() - began;
-    if (answer_.value < before) offer_solution(search_, heuristics_, form_, answer_.solution);
+    if (answer_.value < before) {
+        Vector solution = answer_.solution;
+        elimination_.expand(solution);
+        offer_solution(search_, heuristics_, form_, std::move(solution));
+    }
     seen_ = board.value();
     if (seen_ < known) {
         found_ = seen_;

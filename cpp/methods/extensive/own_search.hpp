@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linear/branch_and_bound.hpp"
+#include "linear/elimination.hpp"
 #include "methods/extensive/form/extensive_form.hpp"
 #include "methods/heuristics/heuristic.hpp"
 
@@ -22,7 +23,7 @@ class OwnSearch {
 
     /// Whether the best decision is its own, and it has not been failing for long since.
     [[nodiscard]] bool is_gaining() const {
-        return found_ == search_.board.value() && work_ < 2 * found_at_;
+        return found_ == search_.board.value() && work_ < 4 * found_at_;
     }
 
   private:
@@ -30,6 +31,7 @@ class OwnSearch {
     Heuristics& heuristics_;
     ExtensiveForm form_;
     LinearModel relaxed_;
+    Elimination elimination_;
     MipLimits limits_;
     MipAnswer answer_;
     BranchAndBound solver_;

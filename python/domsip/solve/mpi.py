@@ -168,9 +168,7 @@ class _Transport:
             return self._stopped or self._link.has(Tag.STOP) or self._link.has(Tag.END)
 
 
-def _serve(
-    program: Program, options: Options, link: Link, stop: Interrupt
-) -> None:
+def _serve(program: Program, options: Options, link: Link, stop: Interrupt) -> None:
     """Answers rank 0 until it ends."""
     with core_errors():  # while rank 0 prepares too
         server = None if options.method == "extensive" else _core.Server(program, options)
