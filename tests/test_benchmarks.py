@@ -58,8 +58,10 @@ def test_scaling_counts_the_traffic_between_ranks(tmp_path):
     name = "supply_2_3_20_o2"
     flags = "--series=", "--large=", f"--parallel={name}", "--threads=2"
     cases = run("scaling", *flags, out=tmp_path)
-    ranks = cases[f"{name} in parallel"]["runs"]["ranks"]
-    assert ranks["bytes"] > ranks["messages"] == 2 * ranks["rounds"] > 0
+    runs = cases[f"{name} in parallel"]["runs"]
+    many = runs["many"]
+    assert many["bytes"] > many["messages"] > 2 * many["rounds"] > 0
+    assert many["objective"] == runs["ranks"]["objective"] == runs["one"]["objective"]
 
 
 @linux

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 namespace domsip {
 namespace {
@@ -167,8 +168,7 @@ bool MipCuts::separate(Lp& lp, const Box& root, bool afresh) {
         const double excess = dot(cut.entries, point_) - cut.limit;
         if (excess <= 10 * tolerance::kLeastDepth) continue;
         cut.depth = excess / std::sqrt(count(cut.entries));
-        found_.push_back(std::move(cut));
-        cut.entries.clear();
+        found_.push_back(std::exchange(cut, {}));
     }
     std::erase_if(pool_, [](const RowCut& cut) { return cut.entries.empty(); });
     if (afresh && found_.empty()) {

@@ -32,8 +32,9 @@ class MipNeighbourhoods {
     double freed_ = 20;
     int searches_ = 0;
     std::int64_t work_ = 0;
-    int gained_at_ = 0;    // the search
-    std::mt19937 random_;  // NOLINT(cert-msc51-cpp): runs must repeat
+    int gained_at_ = 0;  // the search
+    // NOLINTNEXTLINE(bugprone-random-generator-seed): runs must repeat
+    std::mt19937 random_{std::mt19937::default_seed};
 };
 
 }  // namespace domsip

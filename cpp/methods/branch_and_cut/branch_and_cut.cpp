@@ -109,7 +109,8 @@ void BranchAndCut::run_heuristics(Occasion occasion) {
 bool BranchAndCut::branch() {
     return branched_ = rules_.until(node_, [&](BranchingRule& rule) {
         Children children = rule.branch(node_);
-        search_.statistics.running().children += count(children);
+        // A single child is the same node, with less in it.
+        if (count(children) > 1) search_.statistics.running().children += count(children);
         for (Node<NodeState>& child : children) tree_.add(std::move(child));
         return !children.empty();
     });

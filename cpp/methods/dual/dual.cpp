@@ -73,8 +73,8 @@ class DualDecomposition {
         Tuning candidate_solver = settings_.candidate_solver;
         candidate_solver.absolute_gap *= search_.prepared.cost_scale;
         search_.pool.tune_first_efforts(std::move(candidate_solver));
-        if (board_.incumbent()) evaluated_.emplace(board_.incumbent()->x, -kInfinity);
         if (search_.settings.node_limit > 0 && scout_()) claims_.observe(board_.value());
+        if (board_.incumbent()) evaluated_.emplace(board_.incumbent()->x, -kInfinity);
         tree_.add({branching_.root(), std::make_shared<Inheritance>()});
         while (tree_.has_work() && !is_close_enough()) {
             node_ = tree_.take(settings_.node_order);
@@ -231,6 +231,7 @@ class DualDecomposition {
     }
 
     void note_decision() {
+        evaluated_.emplace(board_.incumbent()->x, -kInfinity);
         claims_.observe(board_.value());
         candidates_.push_back({board_.incumbent()->x, Verdict::kAccepted, board_.value(),
                                count(search_.pool.all_scenarios())});
@@ -240,7 +241,7 @@ class DualDecomposition {
     void settle(Vector x) {
         search_.acceptance.clean(x);
         const auto found = evaluated_.find(x);
-        // Of the start, only the value is known.
+        // Of a decision from elsewhere, only the value is known.
         if (found != evaluated_.end() && found->second == -kInfinity) evaluated_.erase(found);
         if (!evaluated_.contains(x)) evaluate(x);
         raise_bound(evaluated_.at(x));
