@@ -56,6 +56,7 @@ void BranchAndBound::start(const Box& box) {
     choice_.pseudo_costs.reset(model.columns());
     cut_use_ = limits_->nodes > 1 ? Use::kDue : Use::kNever;
     tabu_use_ = TabuSearch::suits(model) ? Use::kDue : Use::kNever;
+    own_rows_ = model.rows();
     first_node_ = nodes_;
     step_ = objective_step(model);
     fixed_for_ = kInfinity;
@@ -152,7 +153,8 @@ bool BranchAndBound::search_locally() {
     const std::int64_t end = began + kFirstLocalWork + share - local_work_;
     if (end <= began) return false;
     if (std::exchange(tabu_use_, Use::kBegun) == Use::kDue) {
-        tabu_.begin(lp_.model(), root_box_, root_.point, root_.reduced_costs, root_.multipliers);
+        tabu_.begin(lp_.model(), own_rows_, root_box_, root_.point, root_.reduced_costs,
+                    root_.multipliers);
         clock += 20 * count(lp_.model().matrix.entries);
     }
     const double before = answer_->value;
@@ -171,7 +173,9 @@ void BranchAndBound::try_hint() {
             box.lower[k] = box.upper[k] = box.nearest(k, std::round(hint_[presolve_.kept()[k]]));
     }
     hint_ = {};
+    const std::int64_t nodes = nodes_;
     search_apart(box, 1);
+    nodes_ = nodes;  // it is no substitute for a dive
 }
 
 void BranchAndBound::search_neighbourhood() {

@@ -103,6 +103,7 @@ class BranchAndBound {
     enum class Use : std::uint8_t { kNever, kDue, kBegun };
     Use tabu_use_ = Use::kNever;
     Use cut_use_ = Use::kNever;
+    int own_rows_ = 0;  // without the cuts
     std::int64_t first_node_ = 0;
     double step_ = 0;
     double fixed_for_ = kInfinity;  // the threshold that `root_box_` reflects

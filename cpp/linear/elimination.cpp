@@ -71,8 +71,14 @@ void Elimination::reduce(LinearModel& model) {
                     std::minmax({side - (pivot * box.lower[j]), side - (pivot * box.upper[j])});
             } else {
                 const double entry = std::ranges::find(rows[other], j, &Entry::index)->value;
+                // A sum with a big-M would lose the smaller term.
+                const auto would_swamp = [&](const Entry& a) {
+                    return !is_ordinary(a.value) &&
+                           std::ranges::count(definition.terms, a.index, &Entry::index) > 0;
+                };
                 if (!is_ordinary(entry) || !is_near(entry * definition.constant) ||
                     !std::ranges::all_of(definition.terms, is_ordinary, &Entry::value) ||
+                    std::ranges::any_of(rows[other], would_swamp) ||
                     !is_implied(box, j, definition.constant, definition.terms))
                     continue;
                 add_terms(definition.terms, entry, rows[other]);

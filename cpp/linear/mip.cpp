@@ -161,7 +161,6 @@ MipAnswer Mip::solve(const LinearModel& model, const MipLimits& limits,
     }
 
     ask_highs(model, limits, answer);
-
     // Where HiGHS cannot be believed, or failed, our own search is all that is left.
     if (!workspace_.switches.highs_only && limits.finish &&
         !is_solved(model, limits, answer, tolerance::kHighsGap) &&

@@ -93,7 +93,6 @@ void MipCuts::round_paths(const LinearModel& model) {
         rounding_.add_to_sum(i, 1);
         const bool has_upper = model.row_upper[i] < kInfinity;
         const bool has_both = has_upper && model.row_lower[i] > -kInfinity;
-
         while (!try_sum(has_both || count(path_) > 1, has_upper ? 1 : -1) &&
                count(path_) < kLongestPath && extend_path(model)) {
         }
@@ -162,7 +161,6 @@ bool MipCuts::separate(Lp& lp, const Box& root, bool afresh) {
     LinearModel& model = lp.model();
     point_ = lp.primal();
     found_.clear();
-
     for (RowCut& cut : pool_) {
         workspace_.effort.work += 5 + count(cut.entries);
         const double excess = dot(cut.entries, point_) - cut.limit;
@@ -186,7 +184,6 @@ bool MipCuts::separate(Lp& lp, const Box& root, bool afresh) {
 void MipCuts::tidy(Lp& lp) {
     if (lp.model().rows() < tidy_at_) return;
     drop_cuts(lp, false);
-
     if (count(pool_) > kPoolSize) pool_.erase(pool_.begin(), pool_.end() - (3 * kPoolSize / 4));
     tidy_at_ = lp.model().rows() + kIdleRows;
 }
@@ -213,7 +210,6 @@ bool MipCuts::strengthen(Lp& lp, double cutoff, bool thorough) {
         if (round % 3 == 2) drop_cuts(lp, false);
         if (add_best(model) == 0) break;
         const LpStatus status = lp.solve(cutoff);
-
         if (status == LpStatus::kCutoff || status == LpStatus::kInfeasible) return true;
         if (status != LpStatus::kOptimal) {
             bound = first_bound;

@@ -17,11 +17,11 @@ bool TabuSearch::suits(const LinearModel& model) {
     return 5 * std::ranges::count(model.integer, 0) <= model.columns();
 }
 
-void TabuSearch::find_choices(const LinearModel& model, const Vector& point) {
+void TabuSearch::find_choices(const LinearModel& model, int rows, const Vector& point) {
     std::vector<bool> is_chosen(model.columns());
     choices_ = {};
     SparseRows others;
-    for (int i = 0; i < model.rows(); ++i) {
+    for (int i = 0; i < rows; ++i) {
         const auto row = model.matrix[i];
         const double side = model.row_upper[i];
         const auto is_option = [&](const Entry& a) {
@@ -51,14 +51,13 @@ void TabuSearch::find_choices(const LinearModel& model, const Vector& point) {
     }
 }
 
-void TabuSearch::begin(const LinearModel& model, const Box& box, const Vector& point,
+void TabuSearch::begin(const LinearModel& model, int rows, const Box& box, const Vector& point,
                        const Vector& reduced_costs, const Vector& multipliers) {
     model_ = &model;
     box_ = box;
     reduced_costs_ = reduced_costs;
     x_ = point;
-    find_choices(model, point);
-    const int rows = model.rows();
+    find_choices(model, rows, point);
     cost_ = dot(model.cost, x_);
     activity_.resize(rows);
     price_.resize(rows);

@@ -19,8 +19,9 @@ class TabuSearch {
   public:
     static bool suits(const LinearModel& model);
 
-    /// Starts at the rounding of an optimal LP point, of a model that must outlive the search.
-    void begin(const LinearModel& model, const Box& box, const Vector& point,
+    /// Starts at the rounding of an optimal LP point, of a model that must outlive the search. It
+    /// heeds the first so many rows, since cuts come and go.
+    void begin(const LinearModel& model, int rows, const Box& box, const Vector& point,
                const Vector& reduced_costs, const Vector& multipliers);
     /// Takes up to so many steps, and returns whether one has reached a feasible `point` that costs
     /// less than `limit`. No integer moves whose reduced cost is above `room`.
@@ -37,7 +38,7 @@ class TabuSearch {
         bool is_tabu;
     };
 
-    void find_choices(const LinearModel& model, const Vector& point);
+    void find_choices(const LinearModel& model, int rows, const Vector& point);
     void list_moves(double room);
     void add_move(int lowered, int raised, int owner);
     [[nodiscard]] double excess(int row, double activity) const;

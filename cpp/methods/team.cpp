@@ -50,8 +50,8 @@ bool Team::run_until(std::int64_t work) {
     const Scoreboard& board = search_.board;
     const auto spent = [&] { return search_.work() + search_.errand_work; };
     const auto is_open = [&] {
-        return !board.gap_closed() && !search_.stop.requested() &&
-               board.nodes < search_.settings.node_limit;
+        return !board.gap_closed() && (tree_goes_on_ || !board.gap_is_round_off()) &&
+               !search_.stop.requested() && board.nodes < search_.settings.node_limit;
     };
     while (own_ && own_goes_on_ && spent() < work && is_open()) {
         const std::int64_t before = spent();

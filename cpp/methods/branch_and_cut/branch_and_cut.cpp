@@ -81,8 +81,9 @@ void BranchAndCut::settle_whole_point() {
     if (!node_.is_pruned()) {
         if (search_.stop.requested() || (verdict == Verdict::kUndecided && node_.can_try_harder()))
             return put_back(1);
+        const auto levels = node_.state.levels;  // a rule may settle some without a split
         if (branch()) return;
-        if (!point.cuts.empty()) return put_back();
+        if (!point.cuts.empty() || node_.state.levels != levels) return put_back();
         const Box& box = node_.master.box();
         if (verdict == Verdict::kRejected && !hopeless && box.lower == box.upper)
             node_.bound = kInfinity;

@@ -9,7 +9,7 @@ namespace domsip {
 namespace {
 
 constexpr int kMostChildren = 256;
-
+// Trials after which it gives way get a tenth of the work.
 constexpr std::int64_t kWorkPerWaste = 10;
 
 // A tree over the integers would have to undo each that is fractional, or else each binary that
@@ -20,9 +20,8 @@ int affordable_children(const FocusNode& node) {
     int ones = 0;
     for (int j = 0; j < count(x); ++j) {
         fractional += node.fraction_of(x, j, tolerance::kIntegrality) > 0 ? 1 : 0;
-        ones += node.search.program.core.is_binary(j) && !node.master.box().fixed(j) && x[j] == 1
-                    ? 1
-                    : 0;
+        if (node.search.program.core.is_binary(j) && !node.master.box().fixed(j) && x[j] == 1)
+            ++ones;
     }
     if (node.point.is_fractional()) return std::min(fractional / 2, kMostChildren);
     return ones > 0 ? std::min(ones / 4, kMostChildren) : kMostChildren;
@@ -51,10 +50,10 @@ Children LevelBranching::branch(FocusNode& node) {
     // The first child caps a scenario, and each later one has the scenarios before it above.
     std::vector<std::pair<double, int>> trials;  // a bound and its scenario
     const double cutoff = search.board.cutoff();
-
     int open = 0;
     for (const int l : set->scenarios) {
-        if (open > affordable || open == kMostChildren || (open > 0 && search.stop.requested()))
+        if (open > affordable || open == kMostChildren ||
+            (!trials.empty() && search.stop.requested()))
             break;
         const CutPointer cap = node.cap(set->term, l, set->point);
         const double bound = std::max(
@@ -62,7 +61,6 @@ Children LevelBranching::branch(FocusNode& node) {
         trials.emplace_back(bound, l);
         if (bound >= cutoff) continue;
         ++open;
-
         if (!cap) break;
     }
     std::ranges::stable_sort(trials, std::greater{}, &std::pair<double, int>::first);
@@ -74,7 +72,6 @@ Children LevelBranching::branch(FocusNode& node) {
     };
     const int pruned = count(trials) - open;
 
-    Children children;
     if (pruned > 0) {
         node.give_up(trials[pruned - 1].first);
         node.state.levels = choice(pruned, false);
@@ -82,8 +79,9 @@ Children LevelBranching::branch(FocusNode& node) {
     if (open > affordable) {
         node.levels.load(node.state.levels.get());
         if (node.point.is_fractional()) wasted_ += search.work() - before;
-        return children;
+        return {};
     }
+    Children children;
     for (int at = pruned; at < count(trials); ++at) {
         Node<NodeState>& child = children.emplace_back(node.child());
         child.state.levels = choice(at, true);
