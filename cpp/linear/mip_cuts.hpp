@@ -20,7 +20,7 @@ class MipCuts {
     /// At an optimal point of a node: appends the cuts that were dropped and are broken again, and
     /// with `afresh` new ones that hold throughout `root`. Returns whether there were any.
     bool separate(Lp& lp, const Box& root, bool afresh);
-    /// Takes out of the LP the cuts that have long been idle.
+    /// Once the LP has gained many rows, moves the cuts that do not bind to the pool.
     void tidy(Lp& lp);
 
   private:

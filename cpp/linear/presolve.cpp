@@ -101,8 +101,6 @@ void tighten_coefficients(const LinearModel& model, std::span<Entry> row, double
     }
 }
 
-bool is_whole(double value) { return std::isinf(value) || value == std::round(value); }
-
 }  // namespace
 
 bool propagate(const LinearModel& model, Box& box) {

@@ -42,22 +42,18 @@ std::int64_t head_start(double size) {
 /// reproducible. With a second thread, HiGHS does not wait for them.
 class Race {
   public:
-    Race(Search& search, Team& tree, double size) : search_(search), tree_(tree), size_(size) {}
+    Race(Search& search, Team& team, double size) : search_(search), team_(team), size_(size) {}
     ~Race() { search_.pool.lend_core(false); }
     Race(const Race&) = delete;
     Race& operator=(const Race&) = delete;
 
-    [[nodiscard]] bool is_over() const {
-        const Scoreboard& board = search_.board;
-        return board.gap_closed() || (!tree_goes_on_ && board.gap_is_round_off()) ||
-               search_.stop.requested() || board.nodes >= search_.settings.node_limit;
-    }
+    [[nodiscard]] bool is_over() const { return domsip::is_over(search_, tree_goes_on_); }
 
     void run_tree(std::int64_t work) {
         due_ = work;
         if (!tree_goes_on_) return;
         search_.set_phase(Phase::kSearch);
-        tree_goes_on_ = tree_.run_until(due_);
+        tree_goes_on_ = team_.run_until(due_);
     }
 
     /// The local search needs the second core for that, more than HiGHS does for a large root.
@@ -97,13 +93,13 @@ class Race {
   private:
     // The tree's work for each unit of HiGHS's. The one with the smaller gap gets more.
     [[nodiscard]] double share_against(double rivals_bound) const {
-        const double lead = lead_of(tree_.bound(), rivals_bound, search_.board.value());
+        const double lead = lead_of(team_.bound(), rivals_bound, search_.board.value());
         // Beside large scenarios HiGHS's bound says less about who will finish.
         const bool large = search_.pool.has_large_block();
         const double even =
             std::max(large ? kEvenShareIfLarge : kEvenShare, std::pow(size_ / kEvenSize, 1.5));
         const double least = large ? kEvenShareIfLarge / 2 : 0.02;
-        return std::clamp(even * std::pow(lead, 3), tree_.is_on_trial() ? 1 : least, 20.0);
+        return std::clamp(even * std::pow(lead, 3), team_.is_on_trial() ? 1 : least, 20.0);
     }
 
     // A run with a time limit makes no promise to repeat. There the tree does not idle until HiGHS
@@ -120,7 +116,7 @@ class Race {
     }
 
     Search& search_;
-    Team& tree_;
+    Team& team_;
     double size_;
     bool tree_goes_on_ = true;
     bool has_begun_ = false;

@@ -51,11 +51,12 @@ bool Scout::take_turn() {
     if (board.incumbent()) own.board.offer(*board.incumbent());
     granted_ += board.incumbent() ? waited / kScoutsShare : waited * kScoutsShare;
     const Effort before = own.workspace.effort;
-    const auto spent = [&] { return own.work() + own.errand_work; };
+
     const bool wants_first = !board.incumbent();
-    while (!is_done_ && spent() < granted_ && !(wants_first && own.board.incumbent()))
-        is_done_ = !party.team.run_until(std::min(granted_, spent() + kScoutsWait));
-    granted_ = std::min(granted_, spent());
+    while (!is_done_ && own.work_with_errand() < granted_ &&
+           !(wants_first && own.board.incumbent()))
+        is_done_ = !party.team.run_until(std::min(granted_, own.work_with_errand() + kScoutsWait));
+    granted_ = std::min(granted_, own.work_with_errand());
     main_.workspace.effort.lp_solves += own.workspace.effort.lp_solves - before.lp_solves;
     main_.workspace.effort.mip_solves += own.workspace.effort.mip_solves - before.mip_solves;
     return own.board.incumbent() && board.offer(*own.board.incumbent());

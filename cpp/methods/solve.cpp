@@ -200,7 +200,6 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     }
     if (bounded || result.status == Status::kInfeasible) result.bound = board.bound();
     if (bounded) result.history = board.history();
-
     result.nodes = board.nodes;
     result.effort = search.workspace.effort;
     result.notes = search.notes;

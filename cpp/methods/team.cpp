@@ -22,6 +22,12 @@ double lead_of(double bound, double other, double value) {
     return std::isfinite(gap) && gap > 0 ? std::min((value - other) / gap, 20.0) : 1;
 }
 
+bool is_over(Search& search, bool goes_on) {
+    const Scoreboard& board = search.board;
+    return board.gap_closed() || (!goes_on && board.gap_is_round_off()) ||
+           search.stop.requested() || board.nodes >= search.settings.node_limit;
+}
+
 void Team::add_own_search() {
     try {
         if (OwnSearch::suits(search_)) own_.emplace(search_, heuristics_);
@@ -47,22 +53,17 @@ double Team::own_share() const {
 }
 
 bool Team::run_until(std::int64_t work) {
-    const Scoreboard& board = search_.board;
-    const auto spent = [&] { return search_.work() + search_.errand_work; };
-    const auto is_open = [&] {
-        return !board.gap_closed() && (tree_goes_on_ || !board.gap_is_round_off()) &&
-               !search_.stop.requested() && board.nodes < search_.settings.node_limit;
-    };
-    while (own_ && own_goes_on_ && spent() < work && is_open()) {
-        const std::int64_t before = spent();
+    const auto is_open = [&] { return !is_over(search_, tree_goes_on_); };
+    while (own_ && own_goes_on_ && search_.work_with_errand() < work && is_open()) {
+        const std::int64_t before = search_.work_with_errand();
         if (own_credit_ >= 0 || !tree_goes_on_) {
             own_goes_on_ = own_->run_until(search_.work() + kShortSlice);
-            own_credit_ -= static_cast<double>(spent() - before);
+            own_credit_ -= static_cast<double>(search_.work_with_errand() - before);
             continue;
         }
         const double share = own_share();
         tree_goes_on_ = tree_.run_until(before + kShortSlice);
-        own_credit_ += share * static_cast<double>(spent() - before);
+        own_credit_ += share * static_cast<double>(search_.work_with_errand() - before);
     }
     own_goes_on_ = own_goes_on_ && is_open();
     if (!own_goes_on_ && tree_goes_on_) tree_goes_on_ = tree_.run_until(work);

@@ -11,6 +11,10 @@ namespace domsip {
 /// How many times smaller the gap of one bound is than another's, up to a limit.
 double lead_of(double bound, double other, double value);
 
+/// Whether the gap is closed or a limit is reached. Round-off explains a gap only once the search
+/// in question no longer `goes_on`.
+bool is_over(Search& search, bool goes_on);
+
 /// What `auto` runs on its own thread: the tree, and on a small equivalent our own search of that
 /// too. The one with the smaller gap gets more of the work.
 class Team {
@@ -24,8 +28,7 @@ class Team {
     bool run_until(std::int64_t work);
 
     /// Whether its own search has yet to show what it can do. Its root is weaker than that of
-    /// HiGHS,
-    /// and its nodes are much quicker.
+    /// HiGHS, and its nodes are much quicker.
     [[nodiscard]] bool is_on_trial() const;
     [[nodiscard]] const BranchAndCut& tree() const { return tree_; }
     [[nodiscard]] double bound() const {

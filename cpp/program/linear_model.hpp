@@ -20,6 +20,9 @@ int count(const Container& container) {
     return static_cast<int>(container.size());
 }
 
+/// An infinite value counts as whole.
+inline bool is_whole(double value) { return value == std::floor(value); }
+
 struct Entry {
     int index;
     double value;

@@ -67,6 +67,7 @@ class Pool {
     Reply support(std::span<const double> x, const Box& box, int effort,
                   bool wants_solutions = false);
 
+    /// See `Query::kLift`.
     Reply lift(std::span<const double> x, const Box& box);
 
   private:

@@ -1,6 +1,5 @@
 #include "scenario/rank_executor.hpp"
 
-#include <algorithm>
 #include <chrono>
 #include <thread>
 

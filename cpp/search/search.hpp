@@ -63,6 +63,7 @@ class Search {
     [[nodiscard]] bool seeks_any_decision() const { return hides_objective_; }
     [[nodiscard]] bool reports_nodes() const { return hooks.on_node && !hides_objective_; }
     [[nodiscard]] std::int64_t work() const { return workspace.effort.work; }
+    [[nodiscard]] std::int64_t work_with_errand() const { return work() + errand_work; }
     /// Whether it has no integers in either stage, and no levels.
     [[nodiscard]] bool is_convex() const {
         return !program.core.has_integers() && !risk.has_levels();

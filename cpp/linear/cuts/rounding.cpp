@@ -37,7 +37,7 @@ void Rounding::look_at(const LinearModel& model, const VariableBounds& bounds,
     point_ = &point;
     activity_.resize(model.rows());
     is_whole_row_.resize(model.rows());
-    const auto is_whole = [](double value) { return value == std::floor(value); };
+
     for (int i = 0; i < model.rows(); ++i) {
         activity_[i] = dot(model.matrix[i], point);
         const bool whole = std::ranges::all_of(model.matrix[i], [&](const Entry& a) {

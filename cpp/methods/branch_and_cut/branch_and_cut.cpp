@@ -32,7 +32,7 @@ bool BranchAndCut::run_until(std::int64_t work) {
     const auto call = search_.statistics.call(PartKind::kMethod, "branch_and_cut");
     while (tree_.has_work()) {
         const std::int64_t before = search_.work();
-        if (before + search_.errand_work >= work) return true;
+        if (search_.work_with_errand() >= work) return true;
         const NodeOrder order = next_order();
         branched_ = false;
         process(tree_.take(order), work - search_.errand_work);

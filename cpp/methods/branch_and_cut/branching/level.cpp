@@ -40,7 +40,7 @@ Children LevelBranching::branch(FocusNode& node) {
     Search& search = node.search;
     const std::int64_t before = search.work();
     if (node.point.is_fractional()) node.look_at_point();
-    const std::optional<LevelSet> set = node.levels.choose(node.point.z, node.separator.outcomes());
+    const std::optional<LevelSet> set = node.open_level();
     if (!set) {
         wasted_ += search.work() - before;
         return {};
