@@ -94,10 +94,10 @@ Limits Benchmark::limits_at(Vector points) const {
 int Benchmark::level(double outcome) const { return first_not_below(tolerated_.points, outcome); }
 
 std::vector<int> Benchmark::highest_levels(std::span<const double> outcomes,
-                                           std::span<const double> weights) const {
+                                           std::span<const double> weights, double spare) const {
     std::vector<int> levels(outcomes.size());
     int level = size() - 1;
-    double mass = 0;
+    double mass = -spare;
     for (const int l : descending(outcomes)) {
         mass += weights[l];
         while (level > 0 && is_too_much(mass, level - 1)) --level;

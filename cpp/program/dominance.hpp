@@ -66,9 +66,11 @@ class Benchmark {
     [[nodiscard]] double mass_limit(int k) const { return mass_limit_[k]; }
 
     [[nodiscard]] int level(double outcome) const;
-    /// For order 1: the highest level that each outcome's rank among the others allows.
+    /// For order 1: the highest level that each outcome's rank among the others allows, if `spare`
+    /// more probability might lie above each point.
     [[nodiscard]] std::vector<int> highest_levels(std::span<const double> outcomes,
-                                                  std::span<const double> weights) const;
+                                                  std::span<const double> weights,
+                                                  double spare = 0) const;
     /// Whether this much probability is too much to lie above point k, at order 1.
     [[nodiscard]] bool is_too_much(double mass, int k) const {
         return mass > mass_limit_[k] * (1 + tolerance::kCancellation);

@@ -68,12 +68,12 @@ bool Levels::propagate(int term) {
     return true;
 }
 
-void Levels::assign_by_rank(std::span<const double> x, Outcomes cost) {
+void Levels::assign_by_rank(std::span<const double> x, Outcomes cost, double spare) {
     for (int t = 0; t < count(ranges_); ++t) {
         if (ranges_[t].empty()) continue;
         active_ = true;
         const auto levels =
-            benchmarks_[t]->highest_levels(risk_.terms[t].outcomes(x, cost), probability_);
+            benchmarks_[t]->highest_levels(risk_.terms[t].outcomes(x, cost), probability_, spare);
         for (int l = 0; l < count(levels); ++l) ranges_[t][l] = {0, levels[l]};
     }
 }

@@ -34,8 +34,9 @@ class Levels {
 
     /// Applies a chain of choices and what follows from them. Returns false if they contradict.
     bool load(const LevelChoice* last);
-    /// Gives each scenario the highest level that its rank among the outcomes allows.
-    void assign_by_rank(std::span<const double> x, Outcomes cost);
+    /// Gives each scenario the highest level that its rank among the outcomes allows. With
+    /// `spare`, so much more probability may lie above each point, which makes it a relaxation.
+    void assign_by_rank(std::span<const double> x, Outcomes cost, double spare = 0);
     /// If the master's point `z` fails such a measure: a set to branch on. It ends as soon as it is
     /// too much to lie above its point.
     [[nodiscard]] std::optional<LevelSet> choose(std::span<const double> z, Outcomes cost) const;

@@ -5,7 +5,6 @@
 
 #include "linear/presolve.hpp"
 #include "methods/local_search/sample.hpp"
-#include "methods/local_search/sub_search.hpp"
 
 namespace domsip {
 namespace {
@@ -19,6 +18,9 @@ constexpr std::int64_t kLeastWorkPerBox = 30'000'000;
 constexpr int kFirstPatience = 2;
 constexpr int kPatienceWithDecision = 8;
 constexpr int kLongestPatience = 40;
+constexpr int kGuideRounds = 25;
+constexpr double kChanceOfNewRanks = 0.7;
+constexpr double kMostSpareMass = 0.2;
 constexpr int kMostSamples = 6;
 constexpr int kFirstPilotSize = 8;
 
@@ -92,7 +94,30 @@ std::optional<LinearModel> LocalSearch::frame_for(const std::vector<int>& freed,
 // Returns whether the whole box was searched.
 bool LocalSearch::search_box(const std::vector<int>& freed, const Vector& around) {
     const std::optional<LinearModel> frame = frame_for(freed, around);
-    return !frame || SubSearch(experience_, *frame, plan_).run(work_per_box());
+    if (!frame) return true;
+    // Without integers, the first search has yet to find the best that the plan's ranks allow.
+    const bool may_rerank = search_.risk.has_levels() && plan_.exists() &&
+                            (whole_searches_ > 0 || !neighbourhoods_.decisions().empty());
+    const bool reranks = may_rerank && neighbourhoods_.uniform() < kChanceOfNewRanks;
+    const Ranking ranking = reranks ? rank_anew(*frame) : Ranking{plan_.x, plan_.outcomes};
+    return SubSearch(experience_, *frame, plan_, ranking).run(work_per_box());
+}
+
+// A plan's own ranks hold it where it is. So some more scenarios may lie above each point, and then
+// ever fewer: those that are dear to keep below drift to the top on the way.
+Ranking LocalSearch::rank_anew(const LinearModel& frame) {
+    const double lightest = std::ranges::min(search_.program.scenarios.probability);
+    const double spare = lightest * std::pow(kMostSpareMass / lightest, neighbourhoods_.uniform());
+    Ranking ranking{plan_.x, plan_.outcomes, spare};
+    for (; ranking.spare >= lightest; ranking.spare /= 2) {
+        const std::optional<Guide> relaxed = SubSearch(experience_, frame, plan_, ranking).relax(1);
+        if (!relaxed) break;
+        ranking.x = relaxed->x;
+        ranking.outcomes = search_.direct.outcomes(
+            ranking.x, experience_.relaxation.pass(ranking.x, false).reply.lower);
+    }
+    ranking.spare = 0;
+    return ranking;
 }
 
 // Small neighbourhoods cannot change a plan's character, such as the units that run all day. A new
@@ -115,7 +140,8 @@ void LocalSearch::restart() {
     if (has_decision) experience_.penalty = safe_penalty_ * price_;
     std::optional<LinearModel> frame = frame_for(neighbourhoods_.decisions(), best_plan_.x);
     if (!frame || (best_guide_ && !turn_one_decision(frame->box))) return best_guide_.reset();
-    own_guide_ = SubSearch(experience_, *frame, best_plan_).relax();
+    own_guide_ = SubSearch(experience_, *frame, best_plan_, {best_plan_.x, best_plan_.outcomes})
+                     .relax(kGuideRounds);
     if (!best_guide_) best_guide_ = own_guide_;
 }
 

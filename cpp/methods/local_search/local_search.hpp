@@ -8,6 +8,7 @@
 #include "methods/local_search/descent.hpp"
 #include "methods/local_search/experience.hpp"
 #include "methods/local_search/neighbourhoods.hpp"
+#include "methods/local_search/sub_search.hpp"
 
 namespace domsip {
 
@@ -29,7 +30,9 @@ class LocalSearch {
     void step();
     /// Whether it has searched all that it can reach.
     [[nodiscard]] bool is_exhausted() const {
-        return whole_searches_ >= 3 || (is_convex_ && search_.board.incumbent());
+        // Each search draws new ranks, so with levels the next may end elsewhere.
+        const int enough = search_.risk.has_levels() ? 100 : 3;
+        return whole_searches_ >= enough || (is_convex_ && search_.board.incumbent());
     }
     /// What a step may take.
     [[nodiscard]] std::int64_t work_per_box() const;
@@ -42,6 +45,7 @@ class LocalSearch {
     std::optional<LinearModel> frame_for(const std::vector<int>& freed, const Vector& around);
     void improve_plan();
     bool search_box(const std::vector<int>& freed, const Vector& around);
+    Ranking rank_anew(const LinearModel& frame);
     Plan test_with_integers(const Vector& x);
     Plan test_as_lp(const Vector& x);
     [[nodiscard]] bool wants_sample() const;

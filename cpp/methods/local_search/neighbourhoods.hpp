@@ -27,9 +27,10 @@ class Neighbourhoods {
     /// One decision, with a chance in proportion to its weight. It is -1 if none has any.
     int pick(const Vector& weights);
 
-  private:
-    // Between 0 and 1. The standard's distributions differ between libraries, so none is used.
+    /// Between 0 and 1. The standard's distributions differ between libraries, so none is used.
     double uniform() { return (static_cast<double>(random_()) + 0.5) * 0x1p-32; }
+
+  private:
     Vector random_keys(const Vector& weights);
 
     SparseRows rows_;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kNearestCuts = 150;
 constexpr int kRootRounds = 12;
-constexpr int kGuideRounds = 25;
+constexpr int kMostRecalls = 30;
 constexpr double kNearlySettled = 0.15;
 // How many times its work a search may take while it has no plan.
 constexpr int kOverdraft = 10;
@@ -17,7 +17,8 @@ constexpr std::int64_t kMostMasterWork = 300'000'000;
 
 }  // namespace
 
-SubSearch::SubSearch(Experience& experience, const LinearModel& frame, Plan& best)
+SubSearch::SubSearch(Experience& experience, const LinearModel& frame, Plan& best,
+                     const Ranking& ranking)
     : experience_(experience),
       search_(experience.search),
       best_(best),
@@ -26,11 +27,12 @@ SubSearch::SubSearch(Experience& experience, const LinearModel& frame, Plan& bes
       levels_(search_.risk, search_.program.scenarios.probability),
       separator_(search_, levels_, 0),
       root_box_(master_.model().box),
-      centre_(best.x),
+      centre_(ranking.x),
       local_best_(best),
       wants_first_(!search_.board.incumbent()) {
     master_.add(experience.cuts);
-    if (search_.risk.has_levels()) levels_.assign_by_rank(best.x, best.outcomes);
+    if (search_.risk.has_levels())
+        levels_.assign_by_rank(ranking.x, ranking.outcomes, ranking.spare);
 }
 
 double SubSearch::cutoff() const {
@@ -62,6 +64,20 @@ bool SubSearch::cut_at(const Minorants& minorants, const Vector& z) {
     experience_.remember(cuts);
     master_.add(cuts);
     return !cuts.empty();
+}
+
+bool SubSearch::cut_from_store(const Vector& z) {
+    Relaxation& relaxation = experience_.relaxation;
+    return relaxation.can_recall(0) &&
+           cut_at(relaxation.recall({z.begin(), z.begin() + search_.program.first_columns}), z);
+}
+
+// Like `SubMaster::solve`, with all that earlier passes have to say.
+bool SubSearch::solve_root(double cutoff) {
+    for (int round = 0; master_.solve(cutoff); ++round) {
+        if (round == kMostRecalls || !cut_from_store(master_.whole_point())) return true;
+    }
+    return false;
 }
 
 // From this share of the way between the last point and the master's, as `InOut` does.
@@ -108,6 +124,7 @@ bool SubSearch::settle_whole_point() {
     if (best_.exists()) {
         if (relaxation.can_estimate() && cut_at(relaxation.estimate(x), z)) return true;
         if (relaxation.can_sample() && cut_at(relaxation.sample(x), z)) return true;
+        if (cut_from_store(z)) return true;
     }
     // With the same integers, the points between two plans are plans too, and steadier ones.
     for (int j = 0; j < count(x) && local_best_.exists(); ++j) {
@@ -194,11 +211,11 @@ void SubSearch::cut_at_centre() {
     cut_at(experience_.relaxation.pass(centre_, false), z);
 }
 
-std::optional<Guide> SubSearch::relax() {
+std::optional<Guide> SubSearch::relax(int rounds) {
     cut_at_centre();
     for (int round = 0;; ++round) {
-        if (!master_.solve(kInfinity) || search_.stop.requested()) return std::nullopt;
-        if (round == kGuideRounds || !(cut_between(0.3) || cut_between(1))) break;
+        if (!solve_root(kInfinity) || search_.stop.requested()) return std::nullopt;
+        if (round == rounds || !(cut_between(0.3) || cut_between(1))) break;
     }
     Guide guide{master_.whole_point(), Vector(whole_box_.lower.size()),
                 master_.bound() + search_.board.objective().offset};
@@ -216,7 +233,7 @@ bool SubSearch::run(std::int64_t work) {
 
     double last = -kInfinity;
     for (int round = 0;; ++round) {
-        if (!master_.solve(cutoff())) return true;
+        if (!solve_root(cutoff())) return true;
         const double gain = master_.bound() - std::exchange(last, master_.bound());
         const bool tails_off = round > 1 && gain < 0.03 * (cutoff() - last);
         if (tails_off || round == (best_.exists() ? kRootRounds : kRootRounds / 3) ||

@@ -9,18 +9,25 @@
 
 namespace domsip {
 
+/// The outcomes by whose order the scenarios get their levels. See `Levels::assign_by_rank`.
+struct Ranking {
+    Vector x;
+    Vector outcomes;
+    double spare = 0;
+};
+
 /// A short branch and cut for the plan of least merit in one box. At order 1 each scenario keeps
-/// the level of its rank in the plan that is to be beaten, which makes the constraint convex.
+/// the level of its rank, which makes the constraint convex.
 class SubSearch {
   public:
-    /// `best` is replaced by each better plan. If it does not exist yet, its `x` is where to begin.
-    SubSearch(Experience& experience, const LinearModel& frame, Plan& best);
+    /// `best` is replaced by each better plan. The search begins at the ranking's point.
+    SubSearch(Experience& experience, const LinearModel& frame, Plan& best, const Ranking& ranking);
 
     /// Returns whether it got through the whole box within this much work. It takes more if there
     /// is no plan at all by then.
     bool run(std::int64_t work);
     /// Instead of that: solves only the relaxation, and more closely.
-    std::optional<Guide> relax();
+    std::optional<Guide> relax(int rounds);
 
   private:
     struct Node {
@@ -33,6 +40,8 @@ class SubSearch {
     [[nodiscard]] double cutoff() const;
     [[nodiscard]] bool is_out_of_work() const;
     bool cut_at(const Minorants& minorants, const Vector& z);
+    bool cut_from_store(const Vector& z);
+    bool solve_root(double cutoff);
     void cut_at_centre();
     bool cut_between(double step);
     bool try_plan(const Vector& x, const Vector& z);
