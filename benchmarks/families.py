@@ -10,6 +10,9 @@ from the first scenarios, which do not change with their number, so neither does
 The families of `field_families.py` have no such plans. Their benchmark is what the cheapest plan
 for a few scenarios achieves in all, plus some room, as a planner's would be. `r` gives the room in
 percent, and `_mean` asks for the least expected cost: `commitment_10_24_100_o2_r0.1_mean`.
+
+At order 1, `c` makes the benchmark a chance constraint. In `stock_20_500_o1_c5`, 5 % of the
+scenarios may have any outcome, and the others must keep what the plan keeps as often.
 """
 
 from __future__ import annotations
@@ -28,7 +31,8 @@ from domsip.program import Floats, Program, Slot, Target
 PILOT_SCENARIOS = 100
 NAME = re.compile(
     r"(?P<family>[a-z]+)(?P<sizes>(?:_[1-9]\d*)+)_o(?P<order>[012])"
-    r"(?:_k(?P<points>[1-9]\d*))?(?:_t(?P<tightness>-?\d+\.?\d*))?(?:_r(?P<room>\d+\.?\d*))?"
+    r"(?:_k(?P<points>[1-9]\d*)|_c(?P<chance>[1-9]\d?))?"
+    r"(?:_t(?P<tightness>-?\d+\.?\d*))?(?:_r(?P<room>\d+\.?\d*))?"
     r"(?:_s(?P<seed>\d+))?(?P<mean>_mean)?"
 )
 
@@ -147,12 +151,58 @@ def portfolio(rng: np.random.Generator, assets: int, scenarios: int) -> Draft:
     return Draft(model.program(), 1.0 * best, np.full(assets, 1 / assets))
 
 
+def stock(rng: np.random.Generator, products: int, scenarios: int) -> Draft:
+    """The cheapest stock of each product. The outcome is the shortage of all, without that cost."""
+    price, mean = rng.uniform(1, 3, products).round(2), rng.uniform(50, 150, products)
+    shocks = rng.standard_normal((scenarios, products + 1))
+    demand = (mean * np.exp(0.1 * shocks[:, :1] + 0.15 * shocks[:, 1:])).round(1)
+
+    model = Builder()
+    held = model.columns(price)
+    model.end_first_stage()
+    served = model.rows(mean, np.inf)
+    model.put(served, held, 1)
+    model.put(served, model.columns(np.ones(products)), 1)
+    model.vary(Slot.ROW_LOWER, served, -1, demand)
+    return _without_shortage(model.program(), 10 * mean)
+
+
+def service(rng: np.random.Generator, resources: int, customers: int, scenarios: int) -> Draft:
+    """Resource planning, after Luedtke: as `stock`, but each resource can serve some customers."""
+    price, mean = rng.uniform(0.8, 1.2, resources).round(2), rng.uniform(50, 150, customers)
+    able = rng.random((resources, customers)) < 0.2
+    able[rng.integers(resources, size=customers), np.arange(customers)] = True
+    resource, customer = able.nonzero()
+    rate = (price[resource] * rng.uniform(0.8, 1.2, len(resource))).round(2)
+    shocks = rng.standard_normal((scenarios, customers + 1))
+    demand = (mean * np.exp(0.05 * shocks[:, :1] + 0.25 * shocks[:, 1:])).round(1)
+
+    model = Builder()
+    held = model.columns(price)
+    model.end_first_stage()
+    used = model.columns(np.zeros(len(rate)))
+    served, room = model.rows(mean, np.inf), model.rows(-np.inf, np.zeros(resources))
+    model.put(served[customer], used, rate)
+    model.put(served, model.columns(np.ones(customers)), 1)
+    model.put(room[resource], used, 1)
+    model.put(room, held, -1)
+    model.vary(Slot.ROW_LOWER, served, -1, demand)
+    return _without_shortage(model.program(), np.full(resources, 10 * mean.sum()))
+
+
+def _without_shortage(program: Program, plenty: Floats) -> Draft:
+    cost = np.where(np.arange(len(program.cost)) < program.first_columns, 0, program.cost)
+    return Draft(replace(program, cost=cost), plenty, plenty)
+
+
 FAMILIES: dict[str, tuple[Callable[..., Draft | Program], str]] = {
     "supply": (supply, "sites_customers_scenarios"),
     "startup": (startup, "sites_customers_scenarios"),
     "sslp": (sslp, "servers_clients_scenarios"),
     "dcap": (dcap, "resources_tasks_periods_scenarios"),
     "portfolio": (portfolio, "assets_scenarios"),
+    "stock": (stock, "products_scenarios"),
+    "service": (service, "resources_customers_scenarios"),
     "commitment": (field_families.commitment, "units_hours_scenarios"),
     "network": (field_families.network, "nodes_arcs_commodities_scenarios"),
     "capacity": (field_families.capacity, "plants_periods_scenarios"),
@@ -175,8 +225,11 @@ def generate(name: str) -> Program:
         program = replace(program, targets=(_target_between(draft, order, match),))
     elif order > 0:
         plan = field_families.reference_plan(program)
-        points, room = int(match["points"] or 5), float(match["room"] or 0.2)
+        points = len(program.scenarios) if match["chance"] else int(match["points"] or 5)
+        room = float(match["room"] or 0.2)
         program = field_families.with_benchmark_of(program, plan, order, points, room)
+    if match["chance"]:
+        program = replace(program, targets=(_chance_of(program.targets[0], int(match["chance"])),))
     return with_expected_cost(program) if order == 0 or match["mean"] else program
 
 
@@ -187,6 +240,8 @@ def _refuse_unused(match: re.Match[str], *, has_plans: bool) -> None:
         unused, reason = ["room"], "this family takes a tightness, as in _t0.9"
     else:
         unused, reason = ["tightness"], "this family takes room in percent, as in _r0.2"
+    if match["chance"] and match["order"] != "1":
+        unused, reason = ["chance"], "only order 1 has chance constraints"
     for part in unused:
         if match[part]:
             raise ValueError(f"{match.string!r} sets the {part}, but {reason}")
@@ -196,9 +251,15 @@ def _target_between(draft: Draft, order: int, match: re.Match[str]) -> Target:
     program, tightness = draft.program, float(match["tightness"] or 0.9)
     lean, ample = (np.sort(_outcomes(program, plan)) for plan in (draft.lean, draft.ample))
     outcomes = ample + (1 - tightness) * np.maximum(lean - ample, 0)
-    if not program.second_columns and not match["points"]:
-        return Target(outcomes, program.scenarios.probability, order)
+    if match["chance"] or not (program.second_columns or match["points"]):
+        return Target(outcomes, np.full(len(outcomes), 1 / len(outcomes)), order)
     return _coarse_target(outcomes, int(match["points"] or 4), order)
+
+
+def _chance_of(equally_likely: Target, percent: int) -> Target:
+    kept = 1 - percent / 100
+    point = np.quantile(equally_likely.values, kept, method="higher")
+    return Target(np.array([point, np.inf]), np.array([kept, 1 - kept]), 1)
 
 
 def _outcomes(program: Program, plan: Floats) -> Floats:

@@ -23,6 +23,8 @@ class PseudoCosts {
         overall_ = {};
     }
 
+    void add_columns(int added) { by_column_.resize(by_column_.size() + added); }
+
     void record(const Step& step, double gain) {
         if (step.column < 0) return;
         const double rate = std::max(gain, 0.0) / std::max(step.distance, tolerance::kSliver);

@@ -9,7 +9,8 @@
 namespace domsip {
 
 /// entries'z <= limit, over the master's columns: the first stage; an elastic column that only
-/// heuristics free, which loosens the constraints' cuts; and then each measure's estimates.
+/// heuristics free, which loosens the constraints' cuts; each measure's estimates; and
+/// then any indicators.
 struct Cut {
     SparseVector entries;
     double limit = 0;

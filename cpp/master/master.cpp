@@ -42,20 +42,29 @@ Master::Master(Search& search)
 
 void Master::load(const Box& box, const Snapshot& snapshot) {
     lp_.model().box = box;
+    lp_.model().box.lower.resize(objective_.size(), 0);
+    lp_.model().box.upper.resize(objective_.size(), 1);
     lp_.model().keep_first_rows(objective_row_ + 1);
     rows_.clear();
     for (const CutPointer& cut : snapshot.rows) append(cut);
     dormant_ = snapshot.dormant;
-    lp_.load(snapshot.basis);
+    if (snapshot.basis.empty() || snapshot.indicators == indicators()) {
+        lp_.load(snapshot.basis);
+    } else {
+        Basis basis = snapshot.basis;
+        basis.insert(basis.begin() + columns() + snapshot.indicators,
+                     indicators() - snapshot.indicators, Place::kLower);
+        lp_.load(basis);
+    }
     purge_at_ = (2 * count(rows_)) + 40 + (2 * estimates());
 }
 
 Master::Snapshot Master::snapshot() const {
     Basis basis = lp_.basis();
-    const int first_cut = columns() + objective_row_ + 1;
+    const int first_cut = lp_.model().columns() + objective_row_ + 1;
     if (basis.empty()) return {rows_, dormant_, {}};
     basis.resize(first_cut + rows_.size(), Place::kBasic);
-    Snapshot kept{{}, dormant_, Basis(basis.begin(), basis.begin() + first_cut)};
+    Snapshot kept{{}, dormant_, Basis(basis.begin(), basis.begin() + first_cut), indicators()};
     for (int r = 0; r < count(rows_); ++r) {
         if (basis[first_cut + r] != Place::kBasic) {
             kept.rows.push_back(rows_[r]);
@@ -68,6 +77,21 @@ Master::Snapshot Master::snapshot() const {
     const int surplus = count(kept.dormant) - kDormantCuts - first_;
     if (surplus > 0) kept.dormant.erase(kept.dormant.begin(), kept.dormant.begin() + surplus);
     return kept;
+}
+
+bool Master::prices_indicators() const {
+    for (int j = columns(); j < count(reduced_costs()); ++j) {
+        if (!box().fixed(j) && std::abs(reduced_costs()[j]) > tolerance::kDualityGapFloor)
+            return true;
+    }
+    return false;
+}
+
+void Master::add_indicators(int added) {
+    const Snapshot before = snapshot();
+    for (int k = 0; k < added; ++k) lp_.model().add_column(0, 0, 1);
+    objective_.resize(lp_.model().columns());
+    load(Box(box()), before);
 }
 
 void Master::append(const CutPointer& cut) {

@@ -22,17 +22,25 @@ class Master {
         Cuts rows;
         Cuts dormant;  // local cuts that do not bind
         Basis basis;
+        int indicators = 0;  // that the master had then
     };
 
     explicit Master(Search& search);
 
-    [[nodiscard]] int columns() const { return count(objective_); }
+    /// Without the indicators, which come after them.
+    [[nodiscard]] int columns() const { return first_stage_.columns(); }
+    [[nodiscard]] int indicators() const { return lp_.model().columns() - columns(); }
+    /// Whether the last bound would be lower if more of them could be 1.
+    [[nodiscard]] bool prices_indicators() const;
+    /// Appends columns between 0 and 1 that cost nothing. Only local cuts may hold them.
+    void add_indicators(int added);
     [[nodiscard]] int elastic_column() const { return first_; }
-    /// The root's box, over all the master's columns.
+    /// The root's box, over the `columns`.
     [[nodiscard]] const Box& root_box() const { return root_box_; }
     Box& box() { return lp_.model().box; }
     [[nodiscard]] const Box& box() const { return lp_.model().box; }
 
+    /// Indicators that the box does not cover are free.
     void load(const Box& box, const Snapshot& snapshot);
     [[nodiscard]] Snapshot snapshot() const;
     void add(const Cuts& cuts);

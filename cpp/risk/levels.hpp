@@ -46,6 +46,8 @@ class Levels {
         return std::span(ranges_[term]).first(active_ ? ranges_[term].size() : 0);
     }
 
+    [[nodiscard]] LevelRange range(int term, int scenario) const { return ranges_[term][scenario]; }
+
   private:
     void reset();
     bool propagate(int term);

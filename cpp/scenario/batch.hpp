@@ -33,7 +33,15 @@ enum class Query : std::uint8_t {
     /// covers every first-stage column: `lower` and `upper`. The table holds that first stage, and
     /// then the outcome.
     kLagrange,
+    /// How little of `prices.first_stage` a first stage can have, if the scenario's outcome must
+    /// keep its goal: `lower`, from the LP relaxation of the whole scenario.
+    kLeast,
 };
+
+/// Whether a scenario is solved together with the first stage, and not in blocks.
+inline bool is_of_whole_scenario(Query query) {
+    return query == Query::kLagrange || query == Query::kLeast;
+}
 
 /// The efforts of `Query::kSolve`, from one dive to a proof.
 inline constexpr int kFullEffort = 3;

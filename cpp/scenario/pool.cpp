@@ -45,7 +45,7 @@ Reply Pool::run(const Batch& batch) {
     running_ = count(batch.scenarios);
     effort_.work += 20 * static_cast<std::int64_t>(running_);
     Reply reply;
-    if (structure_->blocks.empty() && batch.query != Query::kLagrange) {
+    if (structure_->blocks.empty() && !is_of_whole_scenario(batch.query)) {
         reply = Reply(batch);
         std::ranges::fill(reply.lower, 0);
         std::ranges::fill(reply.upper, 0);
@@ -125,6 +125,16 @@ Batch Pool::batch_in(Query query, std::span<const double> x, const Box& box) con
 Reply Pool::lift(std::span<const double> x, const Box& box) {
     Batch batch = batch_in(Query::kLift, x, box);
     batch.width = count(batch.point);
+    return run(batch);
+}
+
+Reply Pool::least(Vector direction, std::vector<int> scenarios, double outcome) {
+    Batch batch;
+    batch.query = Query::kLeast;
+    batch.lane = lane_;
+    batch.goals.assign(scenarios.size(), outcome);
+    batch.scenarios = std::move(scenarios);
+    batch.prices.first_stage = std::move(direction);
     return run(batch);
 }
 

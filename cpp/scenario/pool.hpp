@@ -69,6 +69,8 @@ class Pool {
 
     /// See `Query::kLift`.
     Reply lift(std::span<const double> x, const Box& box);
+    /// See `Query::kLeast`.
+    Reply least(Vector direction, std::vector<int> scenarios, double outcome);
 
   private:
     Pool(const Program& program, std::shared_ptr<const Decomposition> structure,

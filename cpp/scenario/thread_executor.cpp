@@ -82,14 +82,22 @@ Reply ThreadExecutor::run(const Batch& batch) {
     return reply;
 }
 
+void ThreadExecutor::run_whole(const Batch& batch, int from, int to, Worker& worker, Reply& reply) {
+    Basis& basis = memory_[groups_.of(batch.scenarios[from])].whole_basis;
+    for (int at = from; at < to && !stop_.requested(); ++at) {
+        if (batch.query == Query::kLagrange) {
+            if (!worker.lagrangean) worker.lagrangean.emplace(program_, worker.mip);
+            worker.lagrangean->answer(batch, at, reply);
+        } else {
+            if (!worker.least) worker.least.emplace(program_, worker.workspace);
+            worker.least->answer(batch, at, basis, reply);
+        }
+    }
+}
+
 void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply) {
     if (stop_.requested()) return;
-    if (batch.query == Query::kLagrange) {
-        if (!worker.lagrangean) worker.lagrangean.emplace(program_, worker.mip);
-        for (int at = from; at < to && !stop_.requested(); ++at)
-            worker.lagrangean->answer(batch, at, reply);
-        return;
-    }
+    if (is_of_whole_scenario(batch.query)) return run_whole(batch, from, to, worker, reply);
     const auto& blocks = structure_.blocks;
     if (worker.solvers.empty()) {
         const double share = kCachedOptima / program_.scenarios.size() / std::max(1, count(blocks));

@@ -9,6 +9,7 @@
 #include "scenario/block_solver.hpp"
 #include "scenario/executor.hpp"
 #include "scenario/lagrangean.hpp"
+#include "scenario/least_solver.hpp"
 
 namespace domsip {
 
@@ -29,6 +30,7 @@ class ThreadExecutor final : public Executor {
         Mip mip;
         std::deque<BlockSolver> solvers;
         std::optional<LagrangeanSolver> lagrangean;
+        std::optional<LeastSolver> least;
     };
     /// What a group keeps between batches.
     struct Memory {
@@ -36,11 +38,13 @@ class ThreadExecutor final : public Executor {
         std::vector<Basis> own_bases;   // for each block and scenario, if the block keeps those
         std::vector<Vector> solutions;  // likewise, if it has integers
         std::vector<BoxCache> caches;   // for each block and scenario, once boxes were asked for
+        Basis whole_basis;              // for `Query::kLeast`
 
         /// A scenario that has none yet gets that of the one before it.
         Vector& last_solution(int place, bool has_neighbour);
     };
 
+    void run_whole(const Batch& batch, int from, int to, Worker& worker, Reply& reply);
     void run_group(const Batch& batch, int from, int to, Worker& worker, Reply& reply);
 
     const Program& program_;

@@ -80,12 +80,8 @@ class Witnesses {
                 fits = fits && std::abs(box.nearest(j, z[j]) - z[j]) <= 1e-9;
             for (const LevelChoice* choice = last; choice != nullptr;
                  choice = choice->previous.get()) {
-                const Benchmark& benchmark = *search_.risk.terms[choice->term].measure->levelled();
-                const auto root = search_.risk.terms[choice->term].measure->root_levels();
                 for (int at = 0; at < choice->above + (choice->caps_next ? 1 : 0); ++at) {
-                    const int l = (*choice->scenarios)[at];
-                    const int level = std::max(benchmark.level(outcomes[l] - 1e-9),
-                                               root.empty() ? 0 : root[l].least);
+                    const int level = level_of(choice->term, (*choice->scenarios)[at], outcomes);
                     fits = fits && (level > choice->point) == (at < choice->above);
                 }
             }
@@ -95,11 +91,15 @@ class Witnesses {
     }
 
     /// The most by which the cut excludes one of these, or any at all if it claims to be global.
-    [[nodiscard]] double excess(const Cut& cut, const std::vector<int>& inside) const {
+    [[nodiscard]] double excess(const Cut& cut, const std::vector<int>& inside,
+                                const Indicators& indicators) const {
         double most = -kInfinity;
         for (int i = 0; i < count(all_); ++i) {
-            if (!cut.local || std::ranges::binary_search(inside, i))
-                most = std::max(most, dot(cut.entries, all_[i].z) - cut.limit);
+            if (cut.local && !std::ranges::binary_search(inside, i)) continue;
+            Vector z = all_[i].z;
+            for (const auto& [term, point, l] : indicators.all())
+                z.push_back(level_of(term, l, all_[i].outcomes) > point ? 1 : 0);
+            most = std::max(most, dot(cut.entries, z) - cut.limit);
         }
         return most;
     }
@@ -110,6 +110,13 @@ class Witnesses {
         Vector outcomes;
         double objective;
     };
+
+    [[nodiscard]] int level_of(int term, int scenario, const Vector& outcomes) const {
+        const Measure& measure = *search_.risk.terms[term].measure;
+        const auto root = measure.root_levels();
+        return std::max(measure.levelled()->level(outcomes[scenario] - 1e-9),
+                        root.empty() ? 0 : root[scenario].least);
+    }
 
     const Search& search_;
     std::vector<Witness> all_;
@@ -140,7 +147,8 @@ py::list trace_plugins(py::handle source, py::handle options, const Table& decis
         for (const CutPointer& cut : node.point.cuts) {
             const bool feasibility =
                 cut->entries.empty() || cut->entries.back().index < node.master.elastic_column();
-            cuts.append(py::make_tuple(feasibility, witnesses.excess(*cut, in_node())));
+            cuts.append(
+                py::make_tuple(feasibility, witnesses.excess(*cut, in_node(), node.indicators)));
         }
         const bool emptied = node.bound >= search.board.value();
         records.append(py::make_tuple(search.statistics.running().name, cuts,

@@ -17,8 +17,9 @@ from solver import generator, oracle
 SOURCES = (
     *("stored_duals", "sampled_duals", "common_dual", "scenario_lps", "proven_recourse"),
     *("box_support", "in_out", "stored_minorants", "lifted_lps", "feasibility cuts"),
+    *("stored_mixing", "new_mixing"),
 )
-RULES = "reliability", "around_point", "level", "spatial"
+RULES = "reliability", "around_point", "level", "spatial", "indicator"
 GRID = np.array(list(itertools.product(range(4), repeat=3)), dtype=float)
 WIDER = np.array(list(itertools.product(range(-2, 6), repeat=3)), dtype=float)
 
@@ -111,9 +112,8 @@ def acceptable_decisions(program, rng):
 
 def test_no_source_of_bounds_and_no_branching_rule_loses_a_decision():
     seen = Counter()
-    structured = [
-        first + k for first in (generator.STRUCTURED, generator.INTEGER) for k in range(40)
-    ]
+    firsts = generator.STRUCTURED, generator.INTEGER, generator.CHANCE
+    structured = [first + k for first in firsts for k in range(40)]
     for seed in (*range(400), *structured):
         eager = Diagnostics(eager_prices=True, eager_search=seed % 2, eager_sparse=seed % 5 < 2)
         options = Options(threads=1, gap=0, diagnostics=eager)
@@ -125,7 +125,7 @@ def test_no_source_of_bounds_and_no_branching_rule_loses_a_decision():
         decisions, outcomes = acceptable_decisions(program, rng)
         if not program.expectation_weight:  # an objective that pulls towards other corners
             program = replace(program, objective=rng.permutation(program.objective))
-        rounds = 1 + seed % 3
+        rounds = 8 if seed >= generator.CHANCE else 1 + seed % 3
         for part, cuts, before, after in bound.trace_plugins(
             program, options, decisions, outcomes, 30, rounds
         ):

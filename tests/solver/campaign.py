@@ -24,7 +24,7 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 sys.path[0] = str(HERE.parent)
 
-from solver import generator, hostile, structures  # noqa: E402
+from solver import generator, hostile  # noqa: E402
 
 
 class Trial(NamedTuple):
@@ -62,6 +62,7 @@ def parse_seeds(text):
 def cache_folder(root):
     """A folder that changes with the code that decides programs and answers."""
     names = (
+        "chance_structures",
         "generator",
         "hostile",
         "integer_structures",
@@ -136,7 +137,7 @@ def show(case, optimum):
 
 def label(case):
     stages = sorted(t for t in case.traits if t.endswith("first stage") or t.startswith("orders"))
-    kinds = *generator.RECOURSES, *structures.STRUCTURES
+    kinds = *generator.RECOURSES, *generator.STRUCTURES
     recourse = next(kind for kind in kinds if f"{kind} recourse" in case.traits)
     units = f"units {case.cost_unit:g}/{case.objective_unit:g}"
     disguises = sorted(case.traits & {*hostile.TRAITS, *hostile.FURTHER_TRAITS})

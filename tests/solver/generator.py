@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from domsip.program import Program, Scenarios, Slot, Target
-from solver import integer_structures, oracle, structures
+from solver import chance_structures, integer_structures, oracle, structures
 from solver.transforms import rescaled, split
 
 FIRST_STAGES = {
@@ -31,6 +31,9 @@ BENCHMARKS = {"tie": 3, "looser": 4, "maxima": 3, "means": 2, "one point": 1.5, 
 STRUCTURED = 1_000_000
 # From this seed on, it is one of `integer_structures`.
 INTEGER = 2_000_000
+# From this seed on, the recourse and the benchmarks of order 1 are those of `chance_structures`.
+CHANCE = 3_000_000
+STRUCTURES = structures.STRUCTURES | integer_structures.STRUCTURES | chance_structures.STRUCTURES
 # Traits, each drawn on its own with this probability.
 TRAITS = {
     "random rhs": 0.85,
@@ -83,7 +86,14 @@ def generate(seed):
     if (first, recourse) == ("empty", "none"):
         recourse = "linear"
     traits = {trait for trait, chance in TRAITS.items() if rng.random() < chance}
-    if seed >= INTEGER:
+    if seed >= CHANCE:
+        first = _pick(rng, {"binary": 1, "integer": 2, "mixed": 2, "continuous": 4, "unbounded": 1})
+        recourse = _pick(rng, dict.fromkeys(chance_structures.STRUCTURES, 1))
+        orders = _pick(rng, chance_structures.ORDERS)
+        chances = chance_structures.TRAITS.items()
+        traits |= {trait for trait, chance in chances if rng.random() < chance}
+        traits = (traits | {"random rhs", "chance constraint"}) - {"zero benchmark"}
+    elif seed >= INTEGER:
         first = _pick(rng, {"binary": 2, "integer": 1, "mixed": 3, "continuous": 2})
         recourse = _pick(rng, dict.fromkeys(integer_structures.STRUCTURES, 1))
         chances = integer_structures.TRAITS.items()
@@ -100,6 +110,8 @@ def generate(seed):
     count = _pick(rng, SCENARIO_COUNTS)
     if 1 in orders and first not in ("binary", "integer"):
         count = min(count, 6)  # keeps SCIP quick
+    if seed >= CHANCE:
+        count = _pick(rng, chance_structures.SCENARIO_COUNTS)
 
     draft = _Draft(rng, traits, count)
     draft.add_first_stage(first)
@@ -215,7 +227,7 @@ class _Draft:
 
     def add_recourse(self, kind):
         rng = self.rng
-        if add := (structures.STRUCTURES | integer_structures.STRUCTURES).get(kind):
+        if add := STRUCTURES.get(kind):
             add(self)
             return
         if kind == "none":
@@ -381,7 +393,7 @@ def _with_benchmarks(rng, traits, program, orders, candidates):
             targets = tuple(Target(np.zeros(k), np.full(k, 1 / k), k) for k in orders)
         else:
             shift = 0
-            targets = tuple(_benchmark(rng, reference, weight, order) for order in orders)
+            targets = tuple(_benchmark(rng, traits, reference, weight, order) for order in orders)
         binds = not oracle.acceptable(cheapest + shift, probability, targets, oracle.EPSILON)
         if binds or not program.first_columns:  # with nothing to decide, binding is infeasible
             break
@@ -394,7 +406,9 @@ def _with_offset(program, amount):
     return replace(program, cost_offset=program.cost_offset + amount, scenarios=table)
 
 
-def _benchmark(rng, outcomes, weight, order):
+def _benchmark(rng, traits, outcomes, weight, order):
+    if order == 1 and "chance constraint" in traits:
+        return chance_structures.benchmark(rng, traits, outcomes, weight)
     kind = _pick(rng, BENCHMARKS)
     size = 1 if kind == "one point" else rng.integers(2, 5)
     if kind not in ("maxima", "means", "one point") and len(outcomes) <= 6:

@@ -16,7 +16,7 @@ def test_the_answer_is_true(truth, seed, method):
     assert solution.status == checks.status_of(optimum)
 
 
-@pytest.mark.parametrize("first", [generator.STRUCTURED, generator.INTEGER])
+@pytest.mark.parametrize("first", [generator.STRUCTURED, generator.INTEGER, generator.CHANCE])
 @pytest.mark.parametrize("seed", range(100))
 def test_the_answer_is_true_of_structured_recourse(truth, first, seed):
     case, optimum = truth(first + seed)

@@ -3,9 +3,13 @@
 import itertools
 
 import numpy as np
+import pyscipopt
 import pytest
 
 import domsip as ds
+from domsip.solve.options import Options
+from domsip.solve.run import solve_program
+from families import generate
 
 
 def stock_problem(demand, points, probability, *, spill_cost=None):
@@ -54,3 +58,32 @@ def test_a_joint_chance_constraint_agrees_with_enumeration(seed):
     candidates = np.array(list(itertools.product(*np.sort(demand, axis=0)[-11:].T)))
     covered = (demand <= candidates[:, None]).all(axis=2).sum(axis=1)
     assert result.objective == pytest.approx(candidates[covered >= 30].sum(axis=1).min(), rel=1e-4)
+
+
+def least_stock_by_scip(demand, may_fail):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    stock = [model.addVar(obj=1) for _ in demand.T]
+    fails = [model.addVar(vtype="B") for _ in demand]
+    model.addCons(pyscipopt.quicksum(fails) <= may_fail)
+    floor = np.sort(demand, axis=0)[-may_fail - 1]
+    for scenario, product in np.argwhere(demand >= floor):
+        need = demand[scenario, product]
+        model.addCons(stock[product] + (need - floor[product]) * fails[scenario] >= need)
+    model.optimize()
+    return model.getObjVal()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_mixing_inequalities_prove_a_joint_chance_constraint_in_a_few_nodes(seed):
+    demand = np.random.default_rng(seed).uniform(10, 100, (120, 10)).round(1)
+    result = stock_problem(demand, [0, np.inf], [0.9, 0.1]).solve(node_limit=100)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(least_stock_by_scip(demand, 12), rel=1e-4)
+
+
+def test_scenarios_that_share_no_direction_get_no_indicators():
+    solution = solve_program(generate("portfolio_8_60_o1_c10_t1"), Options())
+    parts = {part["part"]: part for part in solution.statistics}
+    assert solution.status == "optimal" and parts["level"]["children"]
+    assert parts["new_mixing"]["calls"] and not parts["new_mixing"]["cuts"]

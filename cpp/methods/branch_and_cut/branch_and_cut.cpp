@@ -103,6 +103,9 @@ void BranchAndCut::run_heuristics(Occasion occasion) {
             return search_.pool.support(hint.x, node_.master.box(), 1, true).solutions;
         };
     }
+    hint.pause = [&] {
+        heuristics_.run({search_, Occasion::kPause, hint.x, nullptr, &node_.master});
+    };
     heuristics_.run(hint);
     heuristic_work_ += search_.work() - before;
 }

@@ -47,7 +47,8 @@ bool CutLoop::separate() {
 void CutLoop::offer_if_close() {
     const MasterPoint& point = node_.point;
     const auto raises_estimate = [&](const CutPointer& cut) {
-        return !cut->entries.empty() && cut->entries.back().index > node_.master.elastic_column();
+        const int last = cut->entries.empty() ? 0 : cut->entries.back().index;
+        return last > node_.master.elastic_column() && last < node_.master.columns();
     };
     if (!point.is_whole() || node_.structure.integer || point.known.empty() ||
         !std::ranges::all_of(point.cuts, raises_estimate) ||

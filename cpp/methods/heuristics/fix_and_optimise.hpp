@@ -9,6 +9,8 @@ namespace domsip {
 class FixAndOptimise : public Heuristic {
   public:
     [[nodiscard]] bool applies(const Hint& hint) const override {
+        // A dive on the indicators gets there in far fewer passes.
+        if (hint.master != nullptr && hint.master->prices_indicators()) return false;
         return hint.occasion == Occasion::kWholePoint &&
                hint.search.prepared.has_continuous_decision() &&
                (hint.recourse || !hint.search.pool.structure().integer);

@@ -26,6 +26,8 @@ struct Hint {
     /// Finds each scenario's recourse at `x`, if the method has a way to.
     std::function<std::vector<SparseVector>()> recourse = nullptr;
     const Master* master = nullptr;  // with the cuts found so far, if there is one
+    /// A heuristic with a long loop calls this, so that the errand need not wait for its end.
+    std::function<void()> pause = nullptr;
 };
 
 /// A way to find decisions. `search.acceptance.offer(x)` tests each one, so a bad point wastes time

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "master/separator.hpp"
+#include "master/relaxation.hpp"
 
 namespace domsip {
 namespace {
@@ -25,7 +25,8 @@ Cuts moved_in(Cuts cuts, int first_columns, double inset) {
 std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
                                             const std::vector<SparseVector>& recourse,
                                             double leniency, double inset) {
-    constexpr int kRounds = 300;
+    constexpr int kMostPasses = 300;
+    constexpr int kRoundsPerPass = 20;
     Search& search = hint.search;
     const Program& program = search.program;
     const std::vector<SparseVector> fixed =
@@ -45,7 +46,15 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     master.load(box, {});
     Levels levels(search.risk, program.scenarios.probability);
     Separator separator(search, levels, leniency);
-    Minorants minorants{x, search.pool.relax(x, fixed), false};
+    // Each cap is a cut of its own, so a pass yields far more than the few that are taken from it.
+    const bool reuses_passes = search.risk.has_levels() && fixed.empty();
+    Relaxation relaxation(search);
+    const auto pass_at = [&](const Vector& at) {
+        if (hint.pause) hint.pause();
+        return reuses_passes ? relaxation.pass(at, true)
+                             : Minorants{at, search.pool.relax(at, fixed)};
+    };
+    const Minorants minorants = pass_at(x);
     levels.assign_by_rank(x, search.direct.outcomes(x, minorants.reply.lower));
     Vector point = x;
     point.resize(master.columns(), -1e9);
@@ -53,7 +62,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     master.add(inside(separator.separate(minorants, point, box)));
 
     bool elastic = false;
-    for (int round = 0; round < kRounds && !search.stop.requested(); ++round) {
+    for (int passes = 0, round = 0; passes < kMostPasses && !search.stop.requested(); ++round) {
         const LpStatus status = master.solve(kInfinity);
         if (status == LpStatus::kInfeasible && !elastic && search.risk.has_levels()) {
             master.set_elastic(elastic = true);
@@ -62,10 +71,19 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
         if (status != LpStatus::kOptimal) break;
         const bool stuck = round > 0 && point == master.point();
         point = master.point();
-        minorants.x.assign(point.begin(), point.begin() + program.first_columns);
-        minorants.reply = search.pool.relax(minorants.x, fixed);
-        const Cuts cuts = separator.separate(minorants, point, box);
-        if (cuts.empty() || stuck) return Restricted{minorants.x, point[master.elastic_column()]};
+        const Vector at(point.begin(), point.begin() + program.first_columns);
+        Cuts cuts;
+        if (!stuck && round < kRoundsPerPass * passes) {
+            if (relaxation.can_estimate())
+                cuts = separator.separate(relaxation.estimate(at), point, box);
+            if (relaxation.can_recall(0))
+                cuts = separator.separate(relaxation.recall(at), point, box);
+        }
+        if (cuts.empty()) {
+            cuts = separator.separate(pass_at(at), point, box);
+            ++passes;
+        }
+        if (cuts.empty() || stuck) return Restricted{at, point[master.elastic_column()]};
         master.add(inside(cuts));
     }
     return std::nullopt;

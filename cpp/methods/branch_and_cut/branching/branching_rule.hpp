@@ -35,7 +35,14 @@ inline Children children_of(const FocusNode& node, const std::optional<Split>& s
     const double value = (point.solution.empty() ? point.z : point.solution)[split->column];
     for (const bool up : {!split->up_first, split->up_first}) {
         Node<NodeState>& child = children.emplace_back(node.child());
-        (up ? child.box.lower : child.box.upper)[split->column] = up ? split->up : split->down;
+        if (split->column < node.master.columns()) {
+            (up ? child.box.lower : child.box.upper)[split->column] = up ? split->up : split->down;
+        } else {
+            const auto [term, at, scenario] = node.indicators.at(split->column);
+            child.state.levels = std::make_shared<const LevelChoice>(
+                LevelChoice{term, at, std::make_shared<std::vector<int>>(1, scenario), up ? 1 : 0,
+                            !up, node.state.levels});
+        }
         const double distance = up ? split->up - value : value - split->down;
         if (distance > tolerance::kIntegrality) child.state.step = {split->column, up, distance};
     }

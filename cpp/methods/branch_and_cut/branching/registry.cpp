@@ -9,14 +9,15 @@ Plugins<BranchingRule> branching_rules(Search& search) {
     Plugins<BranchingRule> rules(search.statistics, PartKind::kBranching);
     // A binary first stage has far fewer ways to go than the scenarios' levels have.
     rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kOnlyBinary);
+    rules.add<ReliabilityBranching>("indicator", ReliabilityBranching::kWithIndicators);
     rules.add<LevelBranching>("level", LevelBranching::kIfBetter);
-    rules.add<ReliabilityBranching>("reliability", MasterPoint::Kind::kFractional);
+    rules.add<ReliabilityBranching>("reliability", ReliabilityBranching::kFractional);
     rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kBeforeLevels);
     rules.add<LevelBranching>("level", LevelBranching::kAlways);
     rules.add<SpatialBranching>("spatial");
     rules.add<BranchingAroundPoint>("around_point", BranchingAroundPoint::kAnyLinks);
     // Rounding may be all that parts a whole point from the bound.
-    rules.add<ReliabilityBranching>("reliability", MasterPoint::Kind::kWhole);
+    rules.add<ReliabilityBranching>("reliability", ReliabilityBranching::kRoundedAway);
     return rules;
 }
 

@@ -10,22 +10,31 @@ namespace domsip {
 /// See Achterberg, Koch and Martin, "Branching rules revisited" (ZIB-Report 04-13).
 class ReliabilityBranching : public BranchingRule {
   public:
-    /// At whole points, it splits on what was rounded away.
-    explicit ReliabilityBranching(MasterPoint::Kind kind) : kind_(kind) {}
+    enum Scope : std::uint8_t {
+        kWithIndicators,  // those too, where mixing inequalities hold the bound up
+        kFractional,
+        kRoundedAway,  // at whole points
+    };
+
+    explicit ReliabilityBranching(Scope scope) : scope_(scope) {}
 
     [[nodiscard]] bool applies(const FocusNode& node) const override {
-        return node.point.kind == kind_;
+        if (scope_ == kWithIndicators)
+            return !node.point.solution.empty() && node.master.prices_indicators();
+        return scope_ == kFractional ? node.point.is_fractional() : node.point.is_whole();
     }
 
     Children branch(FocusNode& node) override {
-        const bool whole = node.point.is_whole();
-        const Vector& z = whole ? node.point.solution : node.point.x;
+        const bool whole = scope_ == kRoundedAway;
+        const Vector& z = whole ? node.point.solution : node.point.z;
         Master& master = node.master;
         PseudoCosts& pseudo_costs = node.pseudo_costs;
         std::optional<Split> best;
         double best_score = -1;
         int trials = 0;
-        for (int j = 0; j < count(node.point.x); ++j) {
+        const int candidates =
+            count(scope_ == kWithIndicators ? node.point.solution : node.point.x);
+        for (int j = 0; j < candidates; ++j) {
             const double fraction = node.fraction_of(z, j, whole ? 0 : tolerance::kIntegrality);
             if (fraction == 0) continue;
             const double below = std::floor(z[j]);
@@ -52,7 +61,7 @@ class ReliabilityBranching : public BranchingRule {
     static constexpr int kReliableSamples = 2;
     static constexpr int kTrialsPerNode = 12;
 
-    MasterPoint::Kind kind_;
+    Scope scope_;
 };
 
 }  // namespace domsip

@@ -11,10 +11,11 @@ FocusNode::FocusNode(Search& run, Tree<NodeState>& tree)
       structure(search.pool.structure()),
       master(search),
       levels(search.risk, search.program.scenarios.probability),
+      indicators(master),
       separator(search, levels),
       relaxation(search),
       tree_(tree) {
-    pseudo_costs.reset(search.program.first_columns);
+    pseudo_costs.reset(master.columns());
 }
 
 bool FocusNode::load(Node<NodeState> node) {
@@ -22,11 +23,20 @@ bool FocusNode::load(Node<NodeState> node) {
     bounds_.clear();
     point = {.z = std::move(point.z)};
     master.load(box, *state.master);
-    return levels.load(state.levels.get()) && master.propagate();
+    if (!levels.load(state.levels.get())) return false;
+    indicators.confine(levels, master.box());
+    return master.propagate();
 }
 
 Node<NodeState> FocusNode::child() const {
-    return {master.box(), {state.master, state.levels, {}, state.repeats}, bound, depth + 1};
+    // The levels say all that the indicators' bounds do.
+    const auto own = [&](const Vector& side) {
+        return Vector(side.begin(), side.begin() + master.columns());
+    };
+    return {{own(master.box().lower), own(master.box().upper)},
+            {state.master, state.levels, {}, state.repeats},
+            bound,
+            depth + 1};
 }
 
 bool FocusNode::solve_master(bool new_round) {
@@ -67,6 +77,22 @@ bool FocusNode::separate(const Minorants& minorants) {
     last_cut_from_ = &minorants;
     add(cuts);
     return true;
+}
+
+void FocusNode::add_indicators(std::span<const Indicator> wanted) {
+    const int added = indicators.add(wanted);
+    if (added == 0) return;
+    master.add_indicators(added);
+    pseudo_costs.add_columns(added);
+    indicators.confine(levels, master.box());
+    const Vector& lower = master.box().lower;
+    point.z.insert(point.z.end(), lower.end() - added, lower.end());
+}
+
+double FocusNode::indicator_value(const Indicator& indicator) const {
+    const int column = indicators.column_of(indicator);
+    if (column >= 0) return point.z[column];
+    return levels.range(indicator.term, indicator.scenario).least > indicator.point ? 1 : 0;
 }
 
 void FocusNode::look_at_point() {
@@ -141,8 +167,8 @@ bool FocusNode::links_are_fixed(bool only_of_integers) const {
 
 double FocusNode::fraction_of(const Vector& z, int column, double leeway) const {
     const double value = z[column];
-    if (search.program.core.integer[column] == 0 || value <= master.box().lower[column] ||
-        value >= master.box().upper[column])
+    const bool is_integer = column >= master.columns() || master.frame().integer[column] != 0;
+    if (!is_integer || value <= master.box().lower[column] || value >= master.box().upper[column])
         return 0;
     return std::abs(value - std::round(value)) > leeway ? value - std::floor(value) : 0;
 }

@@ -7,6 +7,7 @@
 #include "linear/pseudo_costs.hpp"
 #include "master/master.hpp"
 #include "master/relaxation.hpp"
+#include "methods/branch_and_cut/node/indicators.hpp"
 #include "search/tree.hpp"
 
 namespace domsip {
@@ -58,6 +59,10 @@ class FocusNode : public Node<NodeState> {
     bool separate(const Minorants& minorants);
     /// A cut that rests on the node's box or levels must be marked `local`.
     void add(const Cuts& cuts);
+    /// Gives each of them a column in the master, unless it has one.
+    void add_indicators(std::span<const Indicator> wanted);
+    /// At the point. One that has no column is as low as the levels let it be.
+    [[nodiscard]] double indicator_value(const Indicator& indicator) const;
     /// Makes sure that the point has minorants, without adding their cuts.
     void look_at_point();
     /// The cut from those minorants that holds a scenario to a point of a term, or null.
@@ -91,6 +96,7 @@ class FocusNode : public Node<NodeState> {
     const Decomposition& structure;
     Master master;  // its box is the node's
     Levels levels;
+    Indicators indicators;
     Separator separator;  // its outcomes are those of the point's last minorants
     Relaxation relaxation;
     PseudoCosts pseudo_costs;
