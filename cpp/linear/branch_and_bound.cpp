@@ -181,9 +181,11 @@ void BranchAndBound::try_hint() {
 void BranchAndBound::search_neighbourhood() {
     const std::int64_t began = workspace_.effort.work;
     const bool follows_tree = !latest_point_.empty() && nodes_ % 2 == 0;
-    const Box box =
+    Box box =
         neighbourhoods_.draw(lp_.model(), root_box_, follows_tree ? latest_point_ : root_.point);
+    detour_limit_ = neighbourhoods_.detour_limit(lp_.model(), box, threshold(), root_.bound);
     const bool complete = search_apart(box, MipNeighbourhoods::kNodes);
+    detour_limit_.reset();
     neighbourhoods_.note(workspace_.effort.work - began, complete);
 }
 
@@ -303,6 +305,7 @@ double BranchAndBound::lifted(double bound) const {
 
 // The LP bound from which on a node is pruned.
 double BranchAndBound::threshold() const {
+    if (detour_limit_) return *detour_limit_;
     const double needed = limits_->sufficient_bound(answer_->value) - presolve_.offset();
     return least_that_lifts_to(needed, step_);
 }
@@ -322,6 +325,9 @@ bool BranchAndBound::offer(const Vector& point) {
         answer_->value = value;
         answer_->solution = candidate_;
         if (limits_->thorough) neighbourhoods_.centre_on(point);
+        detour_limit_.reset();
+    } else if (const double own = value - presolve_.offset(); own < detour_limit_) {
+        detour_limit_ = neighbourhoods_.wander_to(point, own);
     }
     const double excess = value - presolve_.offset() - lp_.bound();
     return excess <= tolerance::kClosedGap * std::abs(value);

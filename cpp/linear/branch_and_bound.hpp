@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "linear/column_choice.hpp"
@@ -112,6 +113,7 @@ class BranchAndBound {
     Root root_;
     Vector latest_point_;  // of the last node that was taken up
     bool is_in_neighbourhood_ = false;
+    std::optional<double> detour_limit_;  // the threshold of that search, if it has its own
     std::vector<BoundChange> changes_;
     std::vector<Node> open_;
     Vector candidate_;
