@@ -84,8 +84,10 @@ std::vector<int> implied_scenarios(const Program& program, std::span<const Level
     const std::vector<int> directions = harder_directions(program);
     for (int l = 0; l < count(levels); ++l) {
         const auto implies = [&](int other) {
-            return other != l && levels[other].most <= levels[l].least &&
-                   is_as_hard(scenarios[other], scenarios[l], directions);
+            // Of two that are alike, one must stay.
+            return levels[other].most <= levels[l].least &&
+                   is_as_hard(scenarios[other], scenarios[l], directions) &&
+                   (other < l || !std::ranges::equal(scenarios[other], scenarios[l]));
         };
         if (std::ranges::any_of(std::views::iota(0, count(levels)), implies)) implied.push_back(l);
     }

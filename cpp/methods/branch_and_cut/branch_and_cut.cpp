@@ -84,7 +84,7 @@ void BranchAndCut::settle_whole_point() {
         const auto levels = node_.state.levels;  // a rule may settle some without a split
         if (branch()) return;
         if (!point.cuts.empty() || node_.state.levels != levels) return put_back();
-        const Box& box = node_.master.box();
+        const Box box = node_.child().box;
         if (verdict == Verdict::kRejected && !hopeless && box.lower == box.upper)
             node_.bound = kInfinity;
         if (verdict == Verdict::kRejected || verdict == Verdict::kUndecided)
@@ -104,6 +104,8 @@ void BranchAndCut::run_heuristics(Occasion occasion) {
         };
     }
     hint.pause = [&] {
+        // The errand would take a stricter solve for the node's own.
+        if (node_.master.point() != node_.point.solution) return;
         heuristics_.run({search_, Occasion::kPause, hint.x, nullptr, &node_.master});
     };
     heuristics_.run(hint);

@@ -42,7 +42,8 @@ std::vector<int> connected_columns(const Program& program, const DirectCost& dir
 
 bool is_chance_constraint(const Risk::Term& term) {
     const Benchmark* benchmark = term.measure->levelled();
-    return term.is_of_cost() && benchmark != nullptr && benchmark->mass_limit(0) <= kRareMass;
+    return term.is_of_cost() && benchmark != nullptr &&
+           benchmark->mass_limit(0) <= kRareMass + (2 * tolerance::kProbability);
 }
 
 // Elsewhere, branching on the integers may well do all the work.
@@ -91,7 +92,7 @@ std::vector<MixingSets::Direction> NewMixing::shared_directions(const FocusNode&
     const std::vector<int> above = largest(outcomes, point, kScenariosLookedAt);
     for (const int l : above) {
         const CutPointer cap = node.cap(open.term, l, open.point);
-        if (!cap) continue;
+        if (!cap) continue;  // then a level says more than that the outcome keeps the point
         node.search.workspace.effort.work += 500 + (2 * count(outcomes)) + (40 * count(part_));
         std::map<int, SparseVector> parts;
         for (const auto& [j, a] : cap->entries) {

@@ -15,11 +15,15 @@ class StoredMixing : public BoundSource {
     explicit StoredMixing(std::shared_ptr<const MixingSets> sets) : sets_(std::move(sets)) {}
 
     [[nodiscard]] bool applies(const FocusNode& node) const override {
-        return !sets_->empty() && !node.point.stuck;
+        // Indicators cost nothing, so cuts on them could take each other's place without end.
+        const bool is_flat = node.rounds() > kPatientRounds && node.tails_off();
+        return !sets_->empty() && !node.point.stuck && !is_flat;
     }
     bool separate(FocusNode& node) override { return sets_->separate(node); }
 
   private:
+    static constexpr int kPatientRounds = 150;
+
     std::shared_ptr<const MixingSets> sets_;
 };
 

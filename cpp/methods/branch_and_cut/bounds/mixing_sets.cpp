@@ -14,19 +14,20 @@ constexpr int kMixingCutsAtOnce = 20;
 // Heights are found for this many times the probability that may lie above, at a time.
 constexpr double kAskedMass = 3;
 
-// The limit on the probability above a point, in units of the lightest scenario.
+// The limit on the probability above a point, in units of the heaviest scenario.
 Cut knapsack_of(const FocusNode& node, int term, int point) {
     const Vector& probability = node.search.program.scenarios.probability;
-    const double lightest = std::ranges::min(probability);
+    const double heaviest = std::ranges::max(probability);
     const double limit = node.search.risk.terms[term].measure->levelled()->mass_limit(point);
     Cut cut{
-        .entries = {}, .limit = limit * (1 + tolerance::kMassRoundOff) / lightest, .local = true};
+        .entries = {}, .limit = limit * (1 + tolerance::kMassRoundOff) / heaviest, .local = true};
     for (int l = 0; l < count(probability); ++l) {
         const int column = node.indicators.column_of({term, point, l});
+        if (probability[l] < tolerance::kLeastCutEntry * heaviest) continue;
         if (column >= 0) {
-            cut.entries.push_back({column, probability[l] / lightest});
+            cut.entries.push_back({column, probability[l] / heaviest});
         } else {
-            cut.limit -= node.indicator_value({term, point, l}) * probability[l] / lightest;
+            cut.limit -= node.indicator_value({term, point, l}) * probability[l] / heaviest;
         }
     }
     std::ranges::sort(cut.entries, {}, &Entry::index);
