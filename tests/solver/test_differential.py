@@ -85,6 +85,7 @@ def check_hostile(case, optimum):
         pytest.param(4745, id="HiGHS gets a scenario at a fractional value of an integer link"),
         pytest.param(2973, id="only linear blocks see a continuous link"),
         pytest.param(4475, id="the same beside a binary link"),
+        pytest.param(3001225, id="only the caps of a set's children bound the master"),
     ],
 )
 def test_the_tree_alone_answers(truth, seed):

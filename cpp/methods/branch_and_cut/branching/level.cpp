@@ -85,7 +85,8 @@ Children LevelBranching::branch(FocusNode& node) {
     for (int at = pruned; at < count(trials); ++at) {
         Node<NodeState>& child = children.emplace_back(node.child());
         child.state.levels = choice(at, true);
-        child.bound = trials[at].first;
+        // The trial's cut is not kept, so a master that was unbounded must be bounded anew.
+        if (node.bound > -kInfinity) child.bound = trials[at].first;
     }
     // If they are too many, this one is found empty when it is taken up.
     Node<NodeState> rest = node.child();
