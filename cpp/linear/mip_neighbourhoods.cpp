@@ -78,7 +78,8 @@ Box MipNeighbourhoods::draw(const LinearModel& model, Box box, const Vector& gui
     }
     free_companions(model, keys);
     const std::vector<int> order = largest(keys, 0, model.columns());
-    if (!order.empty()) freed_ = std::min<double>(freed_, count(order));
+    if (order.empty()) return box;
+    freed_ = std::min<double>(freed_, count(order));
     for (int at = static_cast<int>(freed_); at < count(order); ++at) {
         const int j = order[at];
         box.lower[j] = box.upper[j] = box.nearest(j, std::round(centre_[j]));

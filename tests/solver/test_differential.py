@@ -63,6 +63,12 @@ def test_the_answer_is_true_of_a_hard_disguise(seed):
     check_hostile(*hostile.case_and_optimum(seed, further=()))
 
 
+def test_hundreds_of_neighbourhoods_without_a_solution_free_no_more_than_there_is():
+    case, optimum = hostile.case_and_optimum(3592)
+    options = checks.options_for(case, "auto", time_limit=2)
+    assert not checks.solve_and_check(case, optimum, options)[1]
+
+
 @pytest.mark.parametrize("seed", HARD_RELAYS)
 def test_nothing_leaks_through_big_ms_in_series(seed):
     case, optimum = hostile.case_and_optimum(seed)
