@@ -10,7 +10,9 @@ namespace {
 // Shares of the work: while they gain, and once they have long failed.
 constexpr double kShareWhileGaining = 0.9;
 constexpr double kShareWhileFailing = 0.1;
-constexpr int kSearchesBeforeDetour = 15;
+constexpr int kSearchesBeforeDetour = 12;
+constexpr int kSearchesOfHold = 10;
+constexpr int kDetoursBeforeRestart = 2;
 constexpr double kDetourShareOfGap = 0.15;
 
 // How likely an integer is to be freed.
@@ -43,13 +45,29 @@ void MipNeighbourhoods::reset() { *this = {}; }
 
 void MipNeighbourhoods::centre_on(Vector solution) {
     centre_ = std::move(solution);
-    detour_value_.reset();
+    if (first_centre_.empty()) first_centre_ = centre_;
+    begin_walk(-kInfinity);
     gained_at_ = searches_;
 }
 
 double MipNeighbourhoods::wander_to(Vector solution, double value) {
     centre_ = std::move(solution);
-    return detour_value_.emplace(value - (tolerance::kExplainedGap * std::abs(value)));
+    const double limit = value - (tolerance::kExplainedGap * std::abs(value));
+    if (value < walk_.record) {
+        begin_walk(limit);
+    } else if (is_stuck()) {
+        ++walk_.detours;
+        walk_.moved_at = searches_;
+    }
+    return walk_.limit = limit;
+}
+
+void MipNeighbourhoods::begin_walk(double record) {
+    walk_ = {.record = record, .limit = record, .moved_at = searches_};
+}
+
+bool MipNeighbourhoods::is_stuck() const {
+    return searches_ - walk_.moved_at >= kSearchesBeforeDetour;
 }
 
 bool MipNeighbourhoods::is_due(std::int64_t work) const {
@@ -87,12 +105,8 @@ Box MipNeighbourhoods::draw(const LinearModel& model, Box box, const Vector& gui
     return box;
 }
 
-std::optional<double> MipNeighbourhoods::detour_limit(const LinearModel& model, Box& box,
-                                                      double best, double bound) {
-    if (centre_.empty() || !std::isfinite(best - bound)) return std::nullopt;
-    if (searches_ - std::max(gained_at_, detour_at_) < kSearchesBeforeDetour)
-        return detour_value_ > best ? detour_value_ : std::nullopt;
-    // What costs most is in the way at first, and later anything may be.
+// One that is free and can fall, or -1. Half of the time, the dearer ones are the more likely.
+int MipNeighbourhoods::pick_to_lower(const LinearModel& model, const Box& box) {
     const bool by_cost = random_() % 2 == 0;
     Vector keys(model.columns());
     for (int j = 0; j < model.columns(); ++j) {
@@ -100,17 +114,35 @@ std::optional<double> MipNeighbourhoods::detour_limit(const LinearModel& model, 
             std::round(centre_[j]) > box.lower[j])
             keys[j] = random_key(by_cost ? model.cost[j] : 1);
     }
-    const int j = static_cast<int>(std::ranges::max_element(keys) - keys.begin());
-    if (keys[j] == 0) return std::nullopt;
-    box.upper[j] = std::min(box.upper[j], std::round(centre_[j]) - 1);
-    detour_at_ = searches_;
-    return best + (kDetourShareOfGap * (best - bound));
+    const std::vector<int> picked = largest(keys, 0, 1);
+    return picked.empty() ? -1 : picked.front();
+}
+
+std::optional<double> MipNeighbourhoods::detour_limit(const LinearModel& model, Box& box,
+                                                      double best, double bound) {
+    if (centre_.empty() || !std::isfinite(best - bound)) return std::nullopt;
+    if (!is_stuck()) {
+        // Or the next searches would only undo the detour.
+        if (walk_.held >= 0 && searches_ - walk_.moved_at <= kSearchesOfHold)
+            box.upper[walk_.held] = std::min(box.upper[walk_.held], walk_.held_to);
+        return walk_.limit > best ? std::optional(walk_.limit) : std::nullopt;
+    }
+    const int j = walk_.held = pick_to_lower(model, box);
+    if (j < 0) return std::nullopt;
+    walk_.held_to = box.upper[j] = std::min(box.upper[j], std::round(centre_[j]) - 1);
+    return std::max(best, walk_.record) + (kDetourShareOfGap * (best - bound));
 }
 
 void MipNeighbourhoods::note(std::int64_t work, bool complete) {
     ++searches_;
     work_ += work;
     freed_ = complete ? 1.15 * freed_ : std::max(4.0, 0.87 * freed_);
+    // Detours do not get out of a deep trap, but another descent may well miss it.
+    const bool is_trapped = (is_stuck() && walk_.detours >= kDetoursBeforeRestart) ||
+                            searches_ - walk_.moved_at >= 2 * kSearchesBeforeDetour;
+    if (!is_trapped) return;
+    centre_ = first_centre_;
+    begin_walk(kInfinity);
 }
 
 }  // namespace domsip

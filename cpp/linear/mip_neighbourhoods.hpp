@@ -34,15 +34,29 @@ class MipNeighbourhoods {
     /// allows a share of the gap. Later searches go on from what that finds.
     std::optional<double> detour_limit(const LinearModel& model, Box& box, double best,
                                        double bound);
-    /// What the search of the last one took, and whether it was complete.
+    /// What the search of the last one took, and whether it was complete. Once detours have failed
+    /// too, the searches restart from the first centre.
     void note(std::int64_t work, bool complete);
 
   private:
+    /// The centre's way since it was last the best solution, or the best since a restart.
+    struct Walk {
+        double record = -kInfinity;  // the least value since the restart, if there was one
+        double limit = -kInfinity;   // what beats the centre, if that is not the best solution
+        int moved_at = 0;            // the search at which it began, or took its last detour
+        int detours = 0;
+        int held = -1;  // the integer that the last detour lowered
+        double held_to = 0;
+    };
+
     double random_key(double weight);
+    int pick_to_lower(const LinearModel& model, const Box& box);
+    void begin_walk(double record);
+    [[nodiscard]] bool is_stuck() const;
 
     Vector centre_;
-    std::optional<double> detour_value_;  // of the centre, if that is not the best
-    int detour_at_ = 0;                   // the search
+    Vector first_centre_;
+    Walk walk_;
     double freed_ = 20;
     int searches_ = 0;
     std::int64_t work_ = 0;

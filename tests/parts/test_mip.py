@@ -70,6 +70,14 @@ def tools(rng, size):
     return model_of(columns, rows)
 
 
+def knapsacks(rng, size):
+    """Gains close to the weights, so that a thorough search takes detours and restarts."""
+    weights = rng.integers(1, 1000, (4, size))
+    gains = weights.mean(axis=0) + rng.integers(0, 200, size)
+    rows = [(dict(enumerate(weight)), -math.inf, weight.sum() // 2) for weight in weights]
+    return model_of([(-gain, 1, 1) for gain in gains], rows)
+
+
 def unstructured(rng, size):
     """General integers of either sign, ranges, equations and free columns."""
     model = random_model(rng, size, size + 2, 0.15)
@@ -100,19 +108,23 @@ def test_no_cut_excludes_a_solution(family, sparse):
     assert seen["tight"] >= 5
 
 
+def solve_by_scipy(model):
+    return milp(
+        model.cost,
+        constraints=LinearConstraint(model.matrix, model.row_lower, model.row_upper),
+        bounds=Bounds(model.lower, model.upper),
+        integrality=model.integer,
+        options={"mip_rel_gap": 0, "presolve": False},
+    )
+
+
 @pytest.mark.parametrize("family", [lots, assignment, tools, unstructured])
 def test_branch_and_cut_proves_the_optimum(family, seeds=range(60)):
     solved = 0
     for seed in seeds:
         rng = np.random.default_rng(seed)
         model = family(rng, rng.integers(4, 13 if family is assignment else 20))
-        truth = milp(
-            model.cost,
-            constraints=LinearConstraint(model.matrix, model.row_lower, model.row_upper),
-            bounds=Bounds(model.lower, model.upper),
-            integrality=model.integer,
-            options={"mip_rel_gap": 0, "presolve": False},
-        )
+        truth = solve_by_scipy(model)
         if truth.status not in (0, 2):
             continue
         optimum = truth.fun if truth.status == 0 else math.inf
@@ -123,3 +135,11 @@ def test_branch_and_cut_proves_the_optimum(family, seeds=range(60)):
                 assert model.holds(x) and model.cost @ x == pytest.approx(value), seed
         solved += truth.status == 0
     assert solved >= len(seeds) / 4
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_worse_solutions_on_the_way_spoil_neither_answer_nor_bound(seed):
+    model = knapsacks(np.random.default_rng(seed), 32)
+    least, value, x = bound.branch_and_bound(model, thorough=True)
+    assert [least, value] == pytest.approx([solve_by_scipy(model).fun] * 2, abs=1e-4)
+    assert model.holds(x) and model.cost @ x == pytest.approx(value)
