@@ -19,7 +19,9 @@ constexpr int kFirstPatience = 2;
 constexpr int kPatienceWithDecision = 8;
 constexpr int kLongestPatience = 40;
 constexpr int kGuideRounds = 25;
+// Once integers have a decision to improve, their neighbourhoods gain more than new ranks do.
 constexpr double kChanceOfNewRanks = 0.7;
+constexpr double kChanceBesideIntegers = 0.25;
 constexpr double kMostSpareMass = 0.2;
 constexpr int kMostSamples = 6;
 constexpr int kFirstPilotSize = 8;
@@ -96,9 +98,12 @@ bool LocalSearch::search_box(const std::vector<int>& freed, const Vector& around
     const std::optional<LinearModel> frame = frame_for(freed, around);
     if (!frame) return true;
     // Without integers, the first search has yet to find the best that the plan's ranks allow.
-    const bool may_rerank = search_.risk.has_levels() && plan_.exists() &&
-                            (whole_searches_ > 0 || !neighbourhoods_.decisions().empty());
-    const bool reranks = may_rerank && neighbourhoods_.uniform() < kChanceOfNewRanks;
+    const bool has_integers = !neighbourhoods_.decisions().empty();
+    const bool may_rerank =
+        search_.risk.has_levels() && plan_.exists() && (whole_searches_ > 0 || has_integers);
+    const double chance =
+        has_integers && search_.board.incumbent() ? kChanceBesideIntegers : kChanceOfNewRanks;
+    const bool reranks = may_rerank && neighbourhoods_.uniform() < chance;
     const Ranking ranking = reranks ? rank_anew(*frame) : Ranking{plan_.x, plan_.outcomes};
     return SubSearch(experience_, *frame, plan_, ranking).run(work_per_box());
 }
