@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "program/disjoint_sets.hpp"
 #include "program/hull.hpp"
 #include "scenario/strengthen.hpp"
 
@@ -24,22 +25,18 @@ struct Part {
 std::vector<Part> connected_parts(const Program& program, const std::vector<Row>& rows,
                                   bool split) {
     const int columns = program.second_columns();
-    std::vector<int> parent(columns + rows.size(), 0);
-    if (split) std::iota(parent.begin(), parent.end(), 0);
-    const auto find = [&](int v) {
-        while (parent[v] != v) v = parent[v] = parent[parent[v]];
-        return v;
-    };
+    const int size = columns + count(rows);
+    DisjointSets sets(size);
     for (int i = 0; i < count(rows); ++i) {
         for (const Term& term : rows[i].terms) {
             const int j = term.column - program.first_columns;
-            if (j >= 0) parent[find(columns + i)] = find(j);
+            if (j >= 0) sets.join(columns + i, j);
         }
     }
     std::vector<Part> parts(split ? 0 : 1);
-    std::vector<int> part_of(parent.size(), split ? -1 : 0);
-    for (int v = 0; v < count(parent); ++v) {
-        int& place = part_of[find(v)];
+    std::vector<int> part_of(size, split ? -1 : 0);
+    for (int v = 0; v < size; ++v) {
+        int& place = part_of[sets.find(v)];
         if (place < 0) {
             place = count(parts);
             parts.emplace_back();

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
+
+#include "program/disjoint_sets.hpp"
 
 namespace domsip {
 namespace {
@@ -20,23 +21,18 @@ constexpr double kShareOnTrial = 0.03;
 // Two first-stage columns get the same number if rows of the recourse connect them, or if both
 // count in the outcome themselves.
 std::vector<int> connected_columns(const Program& program, const DirectCost& direct) {
-    std::vector<int> parent(program.core.columns());
-    std::iota(parent.begin(), parent.end(), 0);
-    const auto find = [&](int j) {
-        while (parent[j] != j) j = parent[j] = parent[parent[j]];
-        return j;
-    };
+    DisjointSets sets(program.core.columns());
     for (int i = program.first_rows; i < program.core.rows(); ++i) {
         const auto row = program.core.matrix[i];
-        for (const Entry& a : row) parent[find(a.index)] = find(row.front().index);
+        for (const Entry& a : row) sets.join(a.index, row.front().index);
     }
     for (int j = 0, last = -1; j < program.first_columns; ++j) {
         if (direct.common()[j] == 0 && !direct.random()) continue;
-        if (last >= 0) parent[find(j)] = find(last);
+        if (last >= 0) sets.join(j, last);
         last = j;
     }
     std::vector<int> part(program.first_columns);
-    for (int j = 0; j < count(part); ++j) part[j] = find(j);
+    for (int j = 0; j < count(part); ++j) part[j] = sets.find(j);
     return part;
 }
 
