@@ -30,8 +30,12 @@ void undo_nudges(const SparseVector& nudges, Reply& reply) {
 bool Relaxation::can_sample() const {
     const Program& program = search_.program;
     const double entries = 1.0 * program.scenarios.size() * count(program.core.matrix.entries);
-    return duals_.applies() && shares_duals_ &&
-           (entries >= kEntriesWorthSampling || search_.settings.diagnostics.eager_prices) &&
+    // Integer recourse on binary links is tested next, by the same LPs as a pass would solve.
+    const Decomposition& structure = search_.pool.structure();
+    const bool pays = entries >= kEntriesWorthSampling ||
+                      (structure.integer && !structure.needs_boxes) ||
+                      search_.settings.diagnostics.eager_prices;
+    return duals_.applies() && shares_duals_ && pays &&
            (pass_work() == 0 || work_ - work_at_pass_ <= pass_work());
 }
 
