@@ -17,6 +17,7 @@ PATHS = [
     for path in (re.match(r"[\w.]+", line)[0] for line in public_api())
     if "." not in path or hasattr(getattr(ds, path.partition(".")[0]), path.partition(".")[2])
     if not path.startswith("Status.")
+    if path.partition(".")[2] not in getattr(getattr(ds, path.split(".")[0]), "__annotations__", ())
 ]
 EXTRAS = {"from_cvxpy": "cvxpy", "Result.plot": "matplotlib", "Evaluation.plot": "matplotlib"}
 
@@ -59,7 +60,7 @@ def test_a_result_is_described(path):
     assert bool(section(docstring(path), "Returns")) == returns
 
 
-@pytest.mark.parametrize("name", ["Explanation", "Progress", "Slack", "Status"])
+@pytest.mark.parametrize("name", ["Explanation", "Measurement", "Progress", "Slack", "Status"])
 def test_every_field_is_described(name):
     kind = public(name)
     fields = kind if issubclass(kind, enum.Enum) else dataclasses.fields(kind)

@@ -15,7 +15,8 @@ import domsip as ds
 ROOT = Path(__file__).resolve().parents[1]
 MADE_BY_DOMSIP = {
     *("Constraint", "Evaluation", "Explanation", "Expression", "Progress", "Result", "Slack"),
-    *("Status", "InputError", "InputWarning", "ModelError", "ModelWarning", "SolverError"),
+    *("Frontier", "Measurement", "Status"),
+    *("InputError", "InputWarning", "ModelError", "ModelWarning", "SolverError"),
 }
 
 

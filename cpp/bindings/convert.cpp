@@ -55,9 +55,14 @@ LinearModel to_core(py::handle program) {
 }
 
 Change to_change(int slot, int row, int column, const Program& program) {
-    require(slot >= 0 && slot <= static_cast<int>(Slot::kColumnUpper),
-            "a random value has no slot");
+    require(slot >= 0 && slot <= static_cast<int>(Slot::kQuantity), "a random value has no slot");
     const auto kind = static_cast<Slot>(slot);
+    if (kind == Slot::kQuantity) {
+        require(row >= 1 && row <= count(program.quantities) && column >= -1 &&
+                    column < program.core.columns(),
+                "a random value lies outside the quantities");
+        return {kind, -1, column, row};
+    }
     const bool is_bound = kind >= Slot::kColumnLower;
     const bool has_row = kind == Slot::kMatrix || (kind >= Slot::kRowLower && !is_bound);
     const bool has_column = kind <= Slot::kCost || is_bound;
@@ -85,7 +90,7 @@ Scenarios to_scenarios(py::handle source, const Program& program) {
         scenarios.changes.push_back(to_change(slot[r], row[r], column[r], program));
     for (auto value = scenarios.values.begin(); value != scenarios.values.end();) {
         for (const Change& change : scenarios.changes) {
-            const bool is_bound = change.slot >= Slot::kRowLower;
+            const bool is_bound = change.slot >= Slot::kRowLower && change.slot != Slot::kQuantity;
             require(is_bound ? !std::isnan(*value) : std::isfinite(*value),
                     "a random value is not finite");
             if (is_bound) widen(*value);
@@ -93,6 +98,44 @@ Scenarios to_scenarios(py::handle source, const Program& program) {
         }
     }
     return scenarios;
+}
+
+std::vector<RiskTerm> to_terms(py::handle sources, const Program& program) {
+    std::vector<RiskTerm> terms;
+    for (const py::handle source : sources) {
+        RiskTerm term{.kind = measure_named(source.attr("measure").cast<std::string>()),
+                      .quantity = source.attr("quantity").cast<int>(),
+                      .weight = source.attr("weight").cast<double>(),
+                      .level = source.attr("level").cast<double>(),
+                      .threshold = source.attr("threshold").cast<double>()};
+        if (!term.kind.has_threshold) term.threshold = 0;
+        require(term.quantity >= 0 && term.quantity <= count(program.quantities),
+                "a term has no quantity");
+        if (!source.attr("target").is_none())
+            term.benchmark = to_benchmark(source.attr("target"), program.scenarios.probability);
+        require(std::isfinite(term.weight) && std::isfinite(term.threshold) &&
+                    (term.benchmark ? term.weight == 0 : term.weight > 0),
+                "a weight must be positive, and dominance has none");
+        terms.push_back(std::move(term));
+    }
+    return terms;
+}
+
+void add_risk(py::handle source, Program& program) {
+    for (int q = 1; q <= count(program.quantities); ++q)
+        program.quantities[q - 1].coefficients = nonzeros(fixed_coefficients(program, q));
+    program.objective.terms = to_terms(source.attr("terms"), program);
+    for (const RiskTerm& term : program.objective.terms)
+        require(term.weight > 0, "a constraint has no place in the objective");
+    for (const py::handle requirement : source.attr("requirements")) {
+        const auto upper = requirement.attr("upper").cast<double>();
+        require(upper > -kInfinity, "a requirement's limit is NaN or -inf");
+        const py::object linear = requirement.attr("linear");
+        program.requirements.push_back({to_terms(requirement.attr("terms"), program), upper,
+                                        linear.is_none()
+                                            ? SparseVector{}
+                                            : nonzeros(to_finite(linear, program.first_columns))});
+    }
 }
 
 }  // namespace
@@ -140,7 +183,13 @@ Program to_program(py::handle source) {
                          source.attr("objective_offset").cast<double>(),
                          source.attr("expectation_weight").cast<double>()};
     require(program.objective.expectation >= 0, "the weight of the expectation is negative");
+    for (const py::handle quantity : source.attr("quantities")) {
+        program.quantities.push_back(
+            {nonzeros(to_finite(quantity.attr("coefficients"), program.core.columns())),
+             quantity.attr("offset").cast<double>()});
+    }
     program.scenarios = to_scenarios(source.attr("scenarios"), program);
+    add_risk(source, program);
     for (const py::handle benchmark : source.attr("targets")) {
         program.benchmarks.push_back(to_benchmark(benchmark, program.scenarios.probability));
     }
@@ -211,6 +260,8 @@ py::dict to_dict(const Result& result, int second_columns) {
     if (result.decision) {
         fields["decision"] = to_array(*result.decision);
         fields["outcomes"] = to_array(result.evaluation.outcomes);
+        if (!result.evaluation.quantities.empty())
+            fields["quantities"] = to_table(result.evaluation.quantities);
     }
     if (!result.evaluation.recourse.empty())
         fields["recourse"] = recourse_table(result.evaluation, second_columns);

@@ -1,5 +1,7 @@
 #include <pybind11/pybind11.h>
 
+#include <array>
+#include <deque>
 #include <optional>
 #include <utility>
 
@@ -71,6 +73,7 @@ py::dict evaluate_decision(const py::object& source, const py::object& options,
     caller.finish(false);
     return py::dict("first_stage_feasible"_a = evaluation.meets_first_stage,
                     "outcomes"_a = to_array(evaluation.outcomes),
+                    "quantities"_a = to_table(evaluation.quantities, count(evaluation.outcomes)),
                     "values"_a = recourse_table(evaluation, second_columns));
 }
 
@@ -107,24 +110,41 @@ py::array_t<double> slack(const py::object& outcomes, const py::object& probabil
                                     tolerances));
 }
 
+// Only Python knows the columns' names.
+void translate_missing_bound(std::exception_ptr thrown) {
+    try {
+        std::rethrow_exception(std::move(thrown));
+    } catch (const MissingBound& missing) {
+        py::set_error(py::module_::import("domsip._core").attr("Unsupported"),
+                      py::make_tuple(missing.what(), missing.column, missing.is_upper));
+    }
+}
+
 /// A rank other than 0.
 class Server {
   public:
     Server(const py::object& program, const py::object& options)
         : settings_(to_settings(options)),
           prepared_(prepare_for(to_program(program), settings_, stop_)),
-          structure_(prepared_.program),
-          threads_(Groups(prepared_.program).workers(settings_.threads)),
-          main_(prepared_.program, structure_, stop_, threads_, settings_.diagnostics),
-          errand_(prepared_.program, structure_, stop_, threads_, settings_.diagnostics) {}
+          threads_(Groups(prepared_.program).workers(settings_.threads)) {
+        for (int view = 0; view < prepared_.views(); ++view) {
+            const Program& seen = prepared_.view(view);
+            const Decomposition& structure = structures_.emplace_back(seen);
+            for (std::deque<ThreadExecutor>& lane : lanes_)
+                lane.emplace_back(seen, structure, stop_, threads_, settings_.diagnostics);
+        }
+    }
 
     py::bytes serve(const std::string& request, const py::object& cancelled) {
         Caller caller;
         stop_.set_heartbeat([&] {
             if (caller.wants_stop([&] { return cancelled().cast<bool>(); })) stop_.interrupt();
         });
+        const auto answer = [&](const Batch& batch) {
+            return lanes_.at(static_cast<int>(batch.lane)).at(batch.view).run(batch);
+        };
         const std::string reply =
-            without_gil([&] { return serve_request(request, {&main_, &errand_}, stop_); });
+            without_gil([&] { return serve_request(request, answer, stop_); });
         caller.finish(false);
         return reply;
     }
@@ -133,10 +153,9 @@ class Server {
     Stop stop_{kInfinity};
     Settings settings_;
     Prepared prepared_;
-    Decomposition structure_;
     ThreadPool threads_;
-    ThreadExecutor main_;
-    ThreadExecutor errand_;
+    std::deque<Decomposition> structures_;             // of each view
+    std::array<std::deque<ThreadExecutor>, 2> lanes_;  // each has one for each view
 };
 
 }  // namespace
@@ -147,6 +166,7 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception<Failure>(module, "Failure", PyExc_RuntimeError);
     py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
     py::register_local_exception<Unsupported>(module, "Unsupported", PyExc_ValueError);
+    py::register_local_exception_translator(translate_missing_bound);
     module.def("solve", solve_program, "program"_a, "options"_a, "on_progress"_a, "transport"_a,
                "on_node"_a = py::none());
     module.def("evaluate", evaluate_decision, "program"_a, "options"_a, "decision"_a);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace domsip {
 namespace {
@@ -13,6 +14,9 @@ constexpr double kFewestEntries = 4000;
 bool only_sides_vary(const Program& program) {
     const auto harmless = [&](const Change& change) {
         if (change.slot == Slot::kCost) return change.column < program.first_columns;
+        if (change.slot == Slot::kQuantity)
+            return std::ranges::count(program.coupling, change.quantity, &CouplingRow::quantity) ==
+                   0;
         return change.slot >= Slot::kCostOffset && change.slot <= Slot::kRowBoth;
     };
     return std::ranges::all_of(program.scenarios.changes, harmless) &&
@@ -29,12 +33,13 @@ void fill(const Vector& x, int scenarios, int links, Minorants& minorants) {
 
 }  // namespace
 
-DualSolutions::DualSolutions(Search& search) : search_(search) {
-    const int scenarios = search.program.scenarios.size();
-    const double entries = 1.0 * scenarios * count(search.program.core.matrix.entries);
+DualSolutions::DualSolutions(Search& search, View& view) : search_(search), view_(view) {
+    follow_prices();
+    const int scenarios = view.program.scenarios.size();
+    const double entries = 1.0 * scenarios * count(view.program.core.matrix.entries);
     const bool pays =
         search.settings.diagnostics.eager_prices || (scenarios >= 8 && entries >= kFewestEntries);
-    if (pays && !search.pool.structure().links.empty() && only_sides_vary(search.program)) {
+    if (pays && !view.pool.structure().links.empty() && only_sides_vary(view.program)) {
         find_flows();
         const double each = scenarios * (1.0 + count(totals_));
         capacity_ = static_cast<int>(
@@ -42,9 +47,15 @@ DualSolutions::DualSolutions(Search& search) : search_(search) {
     }
 }
 
+void DualSolutions::follow_prices() {
+    const Pricing* pricing = view_.pool.pricing();
+    if (pricing != nullptr && std::exchange(weights_, pricing->weights()) != weights_)
+        duals_.clear();
+}
+
 void DualSolutions::find_flows() {
-    const Scenarios& all = search_.program.scenarios;
-    for (const Block& block : search_.pool.structure().blocks) {
+    const Scenarios& all = view_.program.scenarios;
+    for (const Block& block : view_.pool.structure().blocks) {
         if (block.flow_entries.empty()) continue;
         const int first = count(totals_);
         for (const auto& [network, row, factor] : block.flow_entries) {
@@ -89,9 +100,9 @@ void DualSolutions::write_slope(const Dual& dual, int scenario, std::span<double
 }
 
 Reply DualSolutions::learn(std::span<const double> x, const std::vector<int>& scenarios) {
-    const Scenarios& all = search_.program.scenarios;
-    const Vector links = search_.pool.structure().restrict(x);
-    Reply reply = search_.pool.price(x, scenarios);
+    const Scenarios& all = view_.program.scenarios;
+    const Vector links = view_.pool.structure().restrict(x);
+    Reply reply = view_.pool.price(x, scenarios, weights_);
     ++estimates_;
     struct Learnt {
         int place;
@@ -132,8 +143,14 @@ Reply DualSolutions::learn(std::span<const double> x, const std::vector<int>& sc
 }
 
 void DualSolutions::estimate(const Vector& x, Minorants& minorants) {
-    const Vector links = search_.pool.structure().restrict(x);
-    const int scenarios = search_.program.scenarios.size();
+    estimate_each(x, minorants);
+    if (const Pricing* pricing = view_.pool.pricing())
+        pricing->pool(weights_, view_.pool.structure().restrict(x), minorants.reply);
+}
+
+void DualSolutions::estimate_each(const Vector& x, Minorants& minorants) {
+    const Vector links = view_.pool.structure().restrict(x);
+    const int scenarios = view_.program.scenarios.size();
     fill(x, scenarios, count(links), minorants);
     Vector& lower = minorants.reply.lower;
     best_.assign(scenarios, 0);
@@ -158,7 +175,7 @@ void DualSolutions::estimate(const Vector& x, Minorants& minorants) {
 void DualSolutions::estimate_like(int scenario, const Vector& x, Minorants& minorants) const {
     const Dual& dual = duals_[best_[scenario]];
     fill(x, count(dual.intercepts), count(dual.slope), minorants);
-    evaluate(dual, search_.pool.structure().restrict(x), minorants.reply.lower);
+    evaluate(dual, view_.pool.structure().restrict(x), minorants.reply.lower);
     for (int l = 0; l < count(dual.intercepts); ++l) write_slope(dual, l, minorants.reply.row(l));
 }
 

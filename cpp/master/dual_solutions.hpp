@@ -14,15 +14,20 @@ namespace domsip {
 /// dozen then bound every scenario at any point, for a few multiplications each.
 class DualSolutions {
   public:
-    explicit DualSolutions(Search& search);
+    DualSolutions(Search& search, View& view);
 
     [[nodiscard]] bool applies() const { return capacity_ > 0; }
     [[nodiscard]] bool empty() const { return duals_.empty(); }
 
+    /// With coupling rows, all its dual solutions are for one set of prices. This takes the pool's,
+    /// and forgets them if those are others.
+    void follow_prices();
     /// Solves these scenarios' relaxations at `x`, and keeps their dual solutions.
     Reply learn(std::span<const double> x, const std::vector<int>& scenarios);
     /// For each scenario, the best of the bounds at `x`.
     void estimate(const Vector& x, Minorants& minorants);
+    /// The same before any prices make one bound of them.
+    void estimate_each(const Vector& x, Minorants& minorants);
     /// For each scenario, the bound that was best for this one in the last estimate.
     void estimate_like(int scenario, const Vector& x, Minorants& minorants) const;
 
@@ -46,10 +51,12 @@ class DualSolutions {
     void write_slope(const Dual& dual, int scenario, std::span<double> slope) const;
 
     Search& search_;
+    View& view_;
     std::vector<FlowTerm> flow_entries_;  // of all blocks
     std::vector<Vector> totals_;          // for each network and scenario
     int capacity_ = 0;
     std::vector<Dual> duals_;
+    Vector weights_;
     std::vector<int> best_;
     std::int64_t estimates_ = 0;
 };

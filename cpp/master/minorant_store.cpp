@@ -19,8 +19,6 @@ double round_off_in(std::span<const double> slope, const Vector& links) {
 
 }  // namespace
 
-MinorantStore::MinorantStore(Search& search) : search_(search) {}
-
 MinorantStore::Plane* MinorantStore::highest(std::vector<Plane>& planes, const Vector& links,
                                              double& value) {
     Plane* best = nullptr;
@@ -36,7 +34,7 @@ MinorantStore::Plane* MinorantStore::highest(std::vector<Plane>& planes, const V
 
 void MinorantStore::add(const Minorants& minorants, std::int64_t work) {
     const Reply& reply = minorants.reply;
-    const Vector links = search_.pool.structure().restrict(minorants.x);
+    const Vector links = view_.pool.structure().restrict(minorants.x);
     const std::int64_t layer = count(reply.lower) * (kWorkPerPlane + count(links));
     const std::int64_t capacity =
         search_.settings.diagnostics.eager_prices
@@ -60,7 +58,7 @@ void MinorantStore::add(const Minorants& minorants, std::int64_t work) {
 }
 
 void MinorantStore::estimate(const Vector& x, Minorants& estimated) {
-    const Vector links = search_.pool.structure().restrict(x);
+    const Vector links = view_.pool.structure().restrict(x);
     Reply& reply = estimated.reply;
     estimated.x = x;
     reply.width = count(links);

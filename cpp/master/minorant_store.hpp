@@ -11,7 +11,7 @@ namespace domsip {
 /// scenarios, or for one node's levels, and the next needs another blend but no new solve.
 class MinorantStore {
   public:
-    explicit MinorantStore(Search& search);
+    MinorantStore(Search& search, View& view) : search_(search), view_(view) {}
 
     [[nodiscard]] bool empty() const { return planes_.empty(); }
     /// Keeps those that are higher at their point than what it has. `work` is what they cost, and
@@ -31,6 +31,7 @@ class MinorantStore {
     static Plane* highest(std::vector<Plane>& planes, const Vector& links, double& value);
 
     Search& search_;
+    View& view_;
     std::vector<std::vector<Plane>> planes_;  // of each scenario
     std::int64_t clock_ = 0;
 };

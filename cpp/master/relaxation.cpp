@@ -27,11 +27,41 @@ void undo_nudges(const SparseVector& nudges, Reply& reply) {
 
 }  // namespace
 
+Relaxation::Relaxation(Search& search, int view)
+    : search_(search),
+      view_(search.views[view]),
+      duals_(search, view_),
+      store_(search, view_),
+      screening_(search, view_) {
+    for (Minorants* own : {&estimated_, &recalled_, &alike_, &passed_}) own->view = view;
+    for (int side = 1; side <= count(search.risk.sides) && view == 0; ++side)
+        sides_.push_back(std::make_unique<Relaxation>(search, side));
+}
+
+template <class Make>
+const Minorants& Relaxation::with_sides(Minorants& own, Make make) {
+    own.sides.clear();
+    for (const auto& side : sides_) own.sides.push_back(make(*side));
+    return own;
+}
+
+// What is known without a solve, or null.
+const Minorants* Relaxation::guess(const Vector& x) {
+    if (can_estimate()) return &estimate(x);
+    return store_.empty() ? nullptr : &recall(x);
+}
+
+std::int64_t Relaxation::pass_work() const {
+    std::int64_t work = screening_.pass_work();
+    for (const auto& side : sides_) work += side->pass_work();
+    return work;
+}
+
 bool Relaxation::can_sample() const {
-    const Program& program = search_.program;
+    const Program& program = view_.program;
     const double entries = 1.0 * program.scenarios.size() * count(program.core.matrix.entries);
     // Integer recourse on binary links is tested next, by the same LPs as a pass would solve.
-    const Decomposition& structure = search_.pool.structure();
+    const Decomposition& structure = view_.pool.structure();
     const bool pays = entries >= kEntriesWorthSampling ||
                       (structure.integer && !structure.needs_boxes) ||
                       search_.settings.diagnostics.eager_prices;
@@ -56,14 +86,14 @@ void Relaxation::remember(const Minorants& minorants) {
 
 const Minorants& Relaxation::recall(const Vector& x) {
     store_.estimate(x, recalled_);
-    return recalled_;
+    return with_sides(recalled_, [&](Relaxation& side) { return side.guess(x); });
 }
 
 // At a capacity of zero any slope that is steep enough is a subgradient, and the steep ones make
 // useless cuts. Nudged a little inside, only the least steep one is left.
 SparseVector Relaxation::nudge(Vector& x) const {
-    const Decomposition& structure = search_.pool.structure();
-    const Box& box = search_.program.core.box;
+    const Decomposition& structure = view_.pool.structure();
+    const Box& box = view_.program.core.box;
     SparseVector nudges;
     for (int k = 0; k < count(structure.links); ++k) {
         const int j = structure.links[k];
@@ -81,7 +111,7 @@ const std::optional<Vector>& Relaxation::mean_point() {
 
 const Minorants& Relaxation::estimate(const Vector& x) {
     duals_.estimate(x, estimated_);
-    return estimated_;
+    return with_sides(estimated_, [&](Relaxation& side) { return side.guess(x); });
 }
 
 const Minorants& Relaxation::estimate_like(int scenario, const Vector& x) {
@@ -90,8 +120,8 @@ const Minorants& Relaxation::estimate_like(int scenario, const Vector& x) {
 }
 
 const Minorants& Relaxation::sample(const Vector& x) {
-    const int scenarios = search_.program.scenarios.size();
-    const int size = sample_size(search_.program);
+    const int scenarios = view_.program.scenarios.size();
+    const int size = sample_size(view_.program);
     const int stride = scenarios / size;
     std::vector<int> chosen(size);
     for (int k = 0; k < size; ++k) chosen[k] = (k * stride) + (samples_ % stride);
@@ -102,7 +132,10 @@ const Minorants& Relaxation::sample(const Vector& x) {
     const SparseVector nudges = nudge(inside);
     Reply reply = duals_.learn(inside, chosen);
     undo_nudges(nudges, reply);
-    estimate(x);
+    duals_.estimate(x, estimated_);
+    with_sides(estimated_, [&](Relaxation& side) {
+        return side.can_sample() ? &side.sample(x) : side.guess(x);
+    });
     for (int k = 0; k < size; ++k) {
         if (reply.lower[k] < kInfinity) continue;
         Reply& all = estimated_.reply;
@@ -116,7 +149,7 @@ const Minorants& Relaxation::sample(const Vector& x) {
 }
 
 const Minorants& Relaxation::moved(const Minorants& minorants, const Vector& x) {
-    const Decomposition& structure = search_.pool.structure();
+    const Decomposition& structure = view_.pool.structure();
     Vector step = structure.restrict(x);
     for (int k = 0; k < count(step); ++k) step[k] -= minorants.x[structure.links[k]];
     moved_ = minorants;
@@ -136,24 +169,30 @@ const Minorants& Relaxation::moved(const Minorants& minorants, const Vector& x) 
             reply.lower[l] = -kInfinity;
     }
     search_.workspace.effort.work += 2 * std::ssize(reply.table);
+    for (const Minorants*& side : moved_.sides) {
+        if (side != nullptr) side = &sides_[side->view - 1]->moved(*side, x);
+    }
     return moved_;
 }
 
 bool Relaxation::has_passed(const Vector& x, bool exact) const {
-    const Decomposition& structure = search_.pool.structure();
+    const Decomposition& structure = view_.pool.structure();
+    const auto has_too = [&](const auto& side) { return side->has_passed(x, exact); };
     return !passed_.reply.lower.empty() && (passed_exactly_ || !exact) &&
+           std::ranges::all_of(sides_, has_too) &&
            structure.restrict(x) == structure.restrict(passed_.x);
 }
 
 const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     const bool known = has_passed(x, exact);
     passed_.x = x;
-    if (known) return passed_;
     const std::int64_t before = search_.work();
+    with_sides(passed_, [&](Relaxation& side) { return &side.pass(x, exact); });
+    if (known) return passed_;
     Vector inside = x;
     const SparseVector nudges = exact ? SparseVector{} : nudge(inside);
-    passed_exactly_ = nudges.empty();
-    passed_.reply = screening_.relax(inside);
+    passed_exactly_ = nudges.empty() && (exact || view_.pool.pricing() == nullptr);
+    passed_.reply = screening_.relax(inside, exact);
     if (screening_.was_complete() && duals_.applies() && shares_duals_) learn_from_pass(inside);
     undo_nudges(nudges, passed_.reply);
     // Cuts that rest on levels are lost with their node, and other cuts are not.
@@ -165,13 +204,15 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
 
 // Keeps the dual solutions of the scenarios that the estimate missed most.
 void Relaxation::learn_from_pass(const Vector& x) {
-    Vector missed = estimate(x).reply.lower;
-    for (int l = 0; l < count(missed); ++l) {
-        const double value = passed_.reply.lower[l];
-        missed[l] = std::isfinite(value) ? value - missed[l] : 0;
-    }
-    std::vector<int> chosen =
-        largest(missed, tolerance::kEstimateMiss, sample_size(search_.program));
+    duals_.follow_prices();
+    const int size = sample_size(view_.program);
+    duals_.estimate_each(x, estimated_);
+    Vector missed = estimated_.reply.lower;
+    const Reply& reply = passed_.reply;
+    const Vector& values = view_.pool.pricing() != nullptr ? reply.amounts : reply.lower;
+    for (int l = 0; l < count(missed); ++l)
+        missed[l] = std::isfinite(values[l]) ? values[l] - missed[l] : 0;
+    std::vector<int> chosen = largest(missed, tolerance::kEstimateMiss, size);
     std::ranges::sort(chosen);
     if (!chosen.empty()) duals_.learn(x, chosen);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "master/dual_solutions.hpp"
@@ -13,8 +14,8 @@ namespace domsip {
 /// sources of bounds to share. Each comes from a feasible dual solution, so it holds everywhere.
 class Relaxation {
   public:
-    explicit Relaxation(Search& search)
-        : search_(search), duals_(search), store_(search), screening_(search) {}
+    /// Those of the lead bring the sides' along.
+    explicit Relaxation(Search& search, int view = 0);
 
     [[nodiscard]] bool can_estimate() const { return !duals_.empty() && shares_duals_; }
     /// Gives up estimates and samples, whose cuts are weak, if a pass costs no more than a few
@@ -48,18 +49,23 @@ class Relaxation {
     /// See `mean_value_point`.
     const std::optional<Vector>& mean_point();
     /// What a pass costs, as far as is known.
-    [[nodiscard]] std::int64_t pass_work() const { return screening_.pass_work(); }
+    [[nodiscard]] std::int64_t pass_work() const;
     /// Whether these LPs have taken no more than half of all the work.
     [[nodiscard]] bool is_affordable() const { return 2 * work_ <= search_.work(); }
 
   private:
     [[nodiscard]] SparseVector nudge(Vector& x) const;
     void learn_from_pass(const Vector& x);
+    const Minorants* guess(const Vector& x);
+    template <class Make>
+    const Minorants& with_sides(Minorants& own, Make make);
 
     Search& search_;
+    View& view_;
     DualSolutions duals_;
     MinorantStore store_;
     Screening screening_;
+    std::vector<std::unique_ptr<Relaxation>> sides_;
     Minorants estimated_;
     Minorants recalled_;
     Minorants alike_;

@@ -18,10 +18,11 @@ bool Screening::is_dear(std::int64_t work) const {
     return work >= kDearPass || search_.settings.diagnostics.eager_prices;
 }
 
-Reply Screening::relax(const Vector& x) {
+Reply Screening::relax(const Vector& x, bool exact) {
     const std::int64_t before = search_.work();
     was_complete_ = true;
-    Reply reply = is_wary_ ? relax_in_parts(x) : search_.pool.relax(x);
+    const bool splits = is_wary_ && view_.pool.pricing() == nullptr;
+    Reply reply = splits ? relax_in_parts(x) : view_.pool.relax(x, {}, exact);
     if (was_complete_) pass_work_ = search_.work() - before;
 
     const auto miss = [&](int l) { return reply.lower[l] == kInfinity ? reply.violation[l] : -1; };
@@ -33,7 +34,7 @@ Reply Screening::relax(const Vector& x) {
 Reply Screening::relax_in_parts(const Vector& x) {
     Batch all;
     all.scenarios = order_;
-    all.width = count(search_.pool.structure().links);
+    all.width = count(view_.pool.structure().links);
     Reply reply(all);
     const std::int64_t before = search_.work();
     const int scenarios = count(order_);
@@ -41,7 +42,7 @@ Reply Screening::relax_in_parts(const Vector& x) {
         const int end = std::min(std::max(2 * done, kFirstPart), scenarios);
         std::vector<int> part(order_.begin() + done, order_.begin() + end);
         std::ranges::sort(part);
-        reply.insert(part, search_.pool.relax_some(x, part));
+        reply.insert(part, view_.pool.relax_some(x, part));
         done = end;
         const std::int64_t whole =
             std::max(pass_work_, (search_.work() - before) / done * scenarios);

@@ -12,10 +12,11 @@ namespace domsip {
 /// with those that failed last.
 class Screening {
   public:
-    explicit Screening(Search& search) : search_(search), order_(search.pool.all_scenarios()) {}
+    Screening(Search& search, View& view)
+        : search_(search), view_(view), order_(view.pool.all_scenarios()) {}
 
     /// The scenarios that it left out have a lower bound of -inf.
-    Reply relax(const Vector& x);
+    Reply relax(const Vector& x, bool exact);
     /// Whether the last call left none out.
     [[nodiscard]] bool was_complete() const { return was_complete_; }
     /// What a complete pass costs, as far as is known.
@@ -29,8 +30,9 @@ class Screening {
     Reply relax_in_parts(const Vector& x);
 
     Search& search_;
+    View& view_;
     std::vector<int> order_;
-    bool is_wary_ = search_.pool.has_large_block();
+    bool is_wary_ = view_.pool.has_large_block();
     bool was_complete_ = true;
     std::int64_t pass_work_ = 0;
 };

@@ -35,27 +35,50 @@ CutPointer with_binaries_clipped(const LinearModel& core, const CutPointer& cut)
     return std::make_shared<const Cut>(std::move(clipped));
 }
 
+// Those that a term of this `view` reads, or null.
+const Minorants* of_view(const Minorants& minorants, int view) {
+    if (view == 0) return &minorants;
+    return view > 0 && view <= count(minorants.sides) ? minorants.sides[view - 1] : nullptr;
+}
+
 }  // namespace
 
+Vector outcomes_at(const Search& search, const Minorants& minorants, std::span<const double> x) {
+    Vector stacked = search.direct.outcomes(x, minorants.reply.lower);
+    const std::size_t scenarios = stacked.size();
+    for (const Minorants* side : minorants.sides) {
+        const Vector own = side == nullptr
+                               ? Vector(scenarios, -kInfinity)
+                               : search.views[side->view].direct.outcomes(x, side->reply.lower);
+        stacked.insert(stacked.end(), own.begin(), own.end());
+    }
+    return stacked;
+}
+
 Cuts Separator::separate(const Minorants& minorants, const Vector& point, const Box& box) {
-    const Reply& reply = minorants.reply;
     const int first = search_.program.first_columns;
-    outcomes_ = search_.direct.outcomes(point, reply.lower);
-    search_.workspace.effort.work += 1000 + (std::int64_t{count(outcomes_)} * (60 + (2 * first)));
+    Vector outcomes = outcomes_at(search_, minorants, point);
+    search_.workspace.effort.work += 1000 + (std::int64_t{count(outcomes)} * (60 + (2 * first)));
     Cuts cuts;
-    for (const Inequality& inequality : cut_infeasible(reply))
-        cuts.push_back(with_binaries_clipped(search_.program.core,
-                                             to_cut(inequality, -1, point, minorants.local)));
+    for (int v = 0; v <= count(minorants.sides) && cuts.empty(); ++v) {
+        const Minorants* own = of_view(minorants, v);
+        for (const Inequality& inequality :
+             own != nullptr ? cut_infeasible(*own) : std::vector<Inequality>{})
+            cuts.push_back(with_binaries_clipped(search_.program.core,
+                                                 to_cut(inequality, -1, point, own->local)));
+    }
 
     for (int t = 0; t < count(search_.risk.terms); ++t) {
         const Risk::Term& term = search_.risk.terms[t];
+        const Minorants* read = of_view(minorants, term.view);
+        if (term.view > 0 && read == nullptr) continue;
         const auto call = search_.statistics.call(PartKind::kMeasure, term.kind.name);
-        const Vector own = term.outcomes(point, outcomes_);
+        const Vector own = term.outcomes(point, outcomes);
         for (const Inequality& inequality :
              term.measure->cut(view(minorants, point, box, t, own))) {
             const int column =
                 inequality.estimate < 0 ? first : term.first_estimate + inequality.estimate;
-            cuts.push_back(to_cut(inequality, column, point, minorants.local && term.is_of_cost()));
+            cuts.push_back(to_cut(inequality, column, point, read != nullptr && read->local));
             ++search_.statistics.running().cuts;
         }
     }
@@ -64,13 +87,23 @@ Cuts Separator::separate(const Minorants& minorants, const Vector& point, const 
         if (dot(cut.entries, point) > cut.limit + tolerance::kOutcomeNoise)
             cuts.push_back(std::make_shared<const Cut>(std::move(cut)));
     }
+
+    if (!minorants.sides.empty()) sides_at_ = minorants.x;
+    if (minorants.x == sides_at_ && outcomes.size() < outcomes_.size())
+        outcomes.insert(outcomes.end(), outcomes_.begin() + count(outcomes), outcomes_.end());
+    outcomes_ = std::move(outcomes);
     return cuts;
 }
 
 CutPointer Separator::cap(const Minorants& minorants, const Vector& point, const Box& box, int term,
                           LevelSplit split) const {
     const Risk::Term& capped = search_.risk.terms[term];
-    const Vector own = capped.outcomes(point, outcomes_);
+    Vector own = capped.outcomes(point, outcomes_);
+    if (capped.view > 0) {
+        const Minorants* side = of_view(minorants, capped.view);
+        if (side == nullptr || side->x != minorants.x) return nullptr;
+        own = search_.views[capped.view].direct.outcomes(point, side->reply.lower);
+    }
     const auto inequality = capped.measure->cap(view(minorants, point, box, term, own), split);
     return inequality ? to_cut(*inequality, search_.program.first_columns, point, true) : nullptr;
 }
@@ -78,15 +111,15 @@ CutPointer Separator::cap(const Minorants& minorants, const Vector& point, const
 Separation Separator::view(const Minorants& minorants, const Vector& point, const Box& box,
                            int term, Outcomes outcomes) const {
     const Risk::Term& seen = search_.risk.terms[term];
-    const auto add_slope = [&, this](int scenario, double weight, Vector& slope) {
-        if (!seen.is_of_cost()) {
-            slope[seen.allowances[scenario].index] += weight * seen.allowances[scenario].value;
-            return;
-        }
-        search_.direct.add_slope(scenario, weight, slope);
-        if (minorants.reply.width == 0) return;
-        const auto row = minorants.reply.row(scenario);
-        const auto& links = search_.pool.structure().links;
+    const auto add_slope = [&seen, this, read = of_view(minorants, seen.view)](
+                               int scenario, double weight, Vector& slope) {
+        if (seen.direct) seen.direct->add_slope(scenario, weight, slope);
+        if (read == nullptr) return;
+        const View& own = search_.views[read->view];
+        own.direct.add_slope(scenario, weight, slope);
+        if (read->reply.width == 0) return;
+        const auto row = read->reply.row(scenario);
+        const auto& links = own.pool.structure().links;
         for (int k = 0; k < count(links); ++k) slope[links[k]] += weight * row[k];
     };
     const std::span z(point);
@@ -98,7 +131,8 @@ Separation Separator::view(const Minorants& minorants, const Vector& point, cons
 // A cut and not a row, so that it follows the leniency and the elastic column as the others do.
 Cut Separator::limit_on_estimates(int sum) const {
     const Risk& risk = search_.risk;
-    Cut cut{{{search_.program.first_columns, -1}}, risk.limit(sum, leniency_)};
+    Cut cut{risk.linear(sum), risk.limit(sum, leniency_)};
+    cut.entries.push_back({search_.program.first_columns, -1});
     cut.granted = cut.limit - risk.limit(sum, 0);
     for (const Risk::Term& term : risk.terms) {
         const auto weights = term.measure->estimates();
@@ -108,14 +142,15 @@ Cut Separator::limit_on_estimates(int sum) const {
     return cut;
 }
 
-std::vector<Inequality> Separator::cut_infeasible(const Reply& reply) const {
+std::vector<Inequality> Separator::cut_infeasible(const Minorants& minorants) const {
+    const Reply& reply = minorants.reply;
     std::vector<Inequality> cuts;
     if (std::ranges::find(reply.lower, kInfinity) == reply.lower.end()) return cuts;
     Vector violations(reply.lower.size());
     for (int l = 0; l < count(violations); ++l) {
         if (reply.lower[l] == kInfinity) violations[l] = reply.width > 0 ? reply.violation[l] : 1;
     }
-    const auto& links = search_.pool.structure().links;
+    const auto& links = search_.views[minorants.view].pool.structure().links;
     for (const int l : largest(violations, 0, kSingleCuts)) {
         Vector slope(search_.program.first_columns);
         for (int k = 0; k < count(links) && reply.width > 0; ++k) slope[links[k]] = reply.row(l)[k];

@@ -12,8 +12,14 @@ namespace domsip {
 struct Minorants {
     Vector x;
     Reply reply;
-    bool local = false;  // they hold only in the current box
+    bool local = false;  // they hold only in the current node
+    int view = 0;        // whose links they have
+    /// With the lead's: none, or those of each side at the same point, which may be null.
+    std::vector<const Minorants*> sides{};
 };
+
+/// Their stacked outcomes at `x`, which has the same links.
+Vector outcomes_at(const Search& search, const Minorants& minorants, std::span<const double> x);
 
 /// Turns minorants into cuts that a point of the master violates: feasibility cuts for scenarios
 /// without recourse, whatever each measure makes of its quantity, and the requirements' limits on
@@ -32,13 +38,14 @@ class Separator {
     [[nodiscard]] CutPointer cap(const Minorants& minorants, const Vector& point, const Box& box,
                                  int term, LevelSplit split) const;
 
-    /// The minorants' outcomes of the cost at the point separated last.
+    /// The minorants' stacked outcomes at the point separated last. If they had no sides, it keeps
+    /// those that it had at that point.
     [[nodiscard]] const Vector& outcomes() const { return outcomes_; }
 
   private:
     [[nodiscard]] Separation view(const Minorants& minorants, const Vector& point, const Box& box,
                                   int term, Outcomes outcomes) const;
-    [[nodiscard]] std::vector<Inequality> cut_infeasible(const Reply& reply) const;
+    [[nodiscard]] std::vector<Inequality> cut_infeasible(const Minorants& minorants) const;
     [[nodiscard]] Cut limit_on_estimates(int sum) const;
     [[nodiscard]] CutPointer to_cut(const Inequality& inequality, int column, const Vector& point,
                                     bool local) const;
@@ -47,6 +54,7 @@ class Separator {
     const Levels& levels_;
     double leniency_;
     Vector outcomes_;
+    Vector sides_at_;  // the first stage of the sides' outcomes
 };
 
 }  // namespace domsip

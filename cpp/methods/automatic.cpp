@@ -6,6 +6,7 @@
 
 #include "methods/extensive/extensive.hpp"
 #include "methods/extensive/form/extensive_form.hpp"
+#include "methods/extensive/indicator_search.hpp"
 #include "methods/team.hpp"
 #include "runtime/failure.hpp"
 
@@ -129,12 +130,12 @@ class Race {
 // Neither method is always the faster, and only trying tells.
 Method solve_automatically(Search& search, Heuristics& heuristics) {
     const Scoreboard& board = search.board;
-    const double whole_size = ExtensiveForm::size_of(search.program, search.risk);
+    const double whole_size = ExtensiveForm::size_of(search.prepared.whole(), board.whole_risk());
     // Decomposing gains little from a handful of scenarios, however large they are.
     const double size =
         whole_size * std::min(1.0, search.program.scenarios.size() / kEnoughScenarios);
-    const bool fits = !search.may_be_unbounded && ExtensiveForm::fits_in_memory(whole_size) &&
-                      search.program.is_capped();
+    const bool has_memory = ExtensiveForm::fits_in_memory(whole_size);
+    bool fits = !search.may_be_unbounded && has_memory && search.prepared.whole().is_capped();
 
     Team team(search, heuristics);
     Race race(search, team, size);
@@ -154,11 +155,13 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
             solve_extensive(search, heuristics,
                             [&](const RivalsTurn& turn) { return race.take_turn(turn); });
         } catch (const Unsupported&) {
-            search.set_phase(Phase::kSearch);  // a measure has no big-M, and the tree needs none
+            fits = false;  // a measure has no big-M, and the tree needs none
         }
         search.pool.lend_core(false);
         if (!race.is_over() && !board.gap_is_round_off()) race.run_tree(kNoLimit);
     }
+    if (!fits && has_memory && !search.prepared.whole().terms().empty() && !is_over(search, false))
+        solve_without_big_m(search, heuristics);
     const bool tree_answered = board.lift(team.tree().bound()) >= board.bound();
     heuristics.finish(search, &team.tree().master());
     return tree_answered ? Method::kBranchAndCut : Method::kExtensive;

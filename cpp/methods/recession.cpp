@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "methods/branch_and_cut/branch_and_cut.hpp"
+#include "methods/extensive/form/extensive_form.hpp"
+#include "program/affine.hpp"
 #include "program/hull.hpp"
 
 namespace domsip {
@@ -44,10 +46,13 @@ Program recession_of(Program program, double rising_mass) {
         if (core.box.fixed(j)) program.objective.linear[j] = core.cost[j] = 0;
     }
     program.cost_offset = program.objective.offset = 0;
+    for (Quantity& quantity : program.quantities) quantity.offset = 0;
     Scenarios& scenarios = program.scenarios;
     for (std::size_t at = 0; at < scenarios.values.size(); ++at) {
-        const Slot slot = scenarios.changes[at % scenarios.changes.size()].slot;
-        if (slot != Slot::kMatrix && slot != Slot::kCost) recede(scenarios.values[at]);
+        const Change& change = scenarios.changes[at % scenarios.changes.size()];
+        const bool is_factor = change.slot == Slot::kMatrix || change.slot == Slot::kCost ||
+                               (change.slot == Slot::kQuantity && change.column >= 0);
+        if (!is_factor) recede(scenarios.values[at]);
     }
     recede(program.objective.terms);
     for (Requirement& requirement : program.requirements) {
@@ -72,67 +77,91 @@ bool is_plainly_bounded(const Program& program, const Risk& risk) {
     return !risk.in_objective();
 }
 
-// A requirement holds all along a direction if it is a convex sum that does not rise, or else if
-// none of its outcomes does.
-bool keeps_requirements(const Risk& risk, const Risk& along, const Vector& x, const Vector& rates,
-                        const Vector& sizes, bool cost_rises) {
-    for (int sum = 0; sum < risk.requirements(); ++sum) {
-        bool convex = true;
-        bool rises = false;
-        for (const Risk::Term& term : risk.terms) {
-            if (term.sum != sum) continue;
-            convex = convex && term.weight > 0 && term.measure->levelled() == nullptr;
-            rises = rises || (term.is_of_cost() && cost_rises);
-            for (const Entry& allowance : term.allowances) rises = rises || x[allowance.index] > 0;
+/// How fast a quantity changes along a direction in each scenario, and the size of its terms.
+struct Rates {
+    Rates(const Program& directions, int quantity, const Decision& along)
+        : rates(directions.scenarios.size()), sizes(rates) {
+        const Affine function(directions, quantity);
+        Vector z = along.x;
+        for (int l = 0; l < count(rates); ++l) {
+            z.resize(directions.first_columns);
+            z.resize(directions.core.columns());
+            for (const auto& [j, value] : along.recourse[l])
+                z[directions.first_columns + j] += value;
+            // Recourse that is unbounded by itself has shown a ray of its own.
+            if (quantity == 0 && along.recourse_cost[l] == -kInfinity) continue;
+            for (const auto& [j, values] : function.terms()) {
+                const double term = values[values.size() == 1 ? 0 : l] * z[j];
+                rates[l] += term;
+                sizes[l] += std::abs(term);
+            }
+            if (rates[l] > tolerance::kRay * sizes[l]) rising.push_back(l);
         }
-        if (rises && (!convex || along.value(x, rates, sum) >
-                                     tolerance::kRay * along.size(x, rates, sizes, sum)))
-            return false;
     }
-    return true;
-}
+
+    Vector rates;
+    Vector sizes;
+    std::vector<int> rising;
+};
 
 // The solvers' tolerances are absolute, and a direction has no size: what misses a row by a hair
 // misses it by miles further on. So the direction is checked again, against its own terms.
-Recession check_direction(const Risk& risk, const Search& directions, const Decision& found,
-                          bool may_rise) {
-    const Program& program = directions.program;
-    Recession unsettled{Recession::Kind::kUnsettled, {}};
-    const Decomposition whole(program, false);
+bool is_direction(const Program& directions, Decision& found) {
+    const Decomposition whole(directions, false);
     const Block& block = whole.blocks.front();
-
     Vector x = found.x;
-    if (!is_ray(program.first_stage(), x) || x != found.x) return unsettled;
-
-    Recession ray{Recession::Kind::kRay, {}};
-    Vector rates(program.scenarios.size());  // at which the outcomes change
-    Vector sizes = rates;
-    for (int l = 0; l < program.scenarios.size(); ++l) {
-        // Recourse that is unbounded by itself has shown a ray of its own.
+    if (!is_ray(directions.first_stage(), x) || x != found.x) return false;
+    for (int l = 0; l < directions.scenarios.size(); ++l) {
         if (found.recourse_cost[l] == -kInfinity) continue;
         LinearModel model = block.model;
-        block.load(program.scenarios[l], model);
+        block.load(directions.scenarios[l], model);
         Vector z(block.own());
         for (const auto& [j, value] : found.recourse[l]) z[j] += value;
         for (const int j : whole.links) z.push_back(x[j]);
         if (!is_ray(model, z) ||
             !std::ranges::equal(std::span(z).subspan(block.own()), whole.restrict(x)))
-            return unsettled;
-        Vector cost(model.cost.begin(), model.cost.begin() + block.own());
-        z.resize(block.own());
-        z.insert(z.end(), x.begin(), x.end());
-        cost.resize(z.size());
-        directions.direct.add_slope(l, 1, std::span(cost).subspan(block.own()));
-        rates[l] = dot(cost, z);
-        for (int j = 0; j < count(z); ++j) sizes[l] += std::abs(cost[j] * z[j]);
-        if (rates[l] > tolerance::kRay * sizes[l]) ray.rising.push_back(l);
+            return false;
+        found.recourse[l] = nonzeros(std::span(z).first(block.own()));
     }
-    const Risk& along = directions.risk;
-    if (!keeps_requirements(risk, along, x, rates, sizes, !ray.rising.empty())) return unsettled;
-    if (program.benchmarks.empty()) ray.rising.clear();
+    return true;
+}
+
+Recession check_direction(const Risk& risk, const Program& directions, Decision found,
+                          bool may_rise) {
+    Recession unsettled{Recession::Kind::kUnsettled, {}};
+    if (!is_direction(directions, found)) return unsettled;
+    const Vector& x = found.x;
+    std::vector<Rates> of;
+    for (int q = 0; q <= count(directions.quantities); ++q) of.emplace_back(directions, q, found);
+    const Risk along(directions, directions.objective);
+    Rates stacked = of[0];
+    for (const int side : along.sides) {
+        std::ranges::copy(of[side].rates, std::back_inserter(stacked.rates));
+        std::ranges::copy(of[side].sizes, std::back_inserter(stacked.sizes));
+    }
+    const auto size = [&](int sum) { return along.size(x, stacked.rates, stacked.sizes, sum); };
+
+    // A requirement holds all along if it is a convex sum that does not rise, or else if nothing in
+    // it does.
+    for (int sum = 0; sum < risk.requirements(); ++sum) {
+        bool convex = true;
+        bool rises = dot(risk.linear(sum), x) > 0;
+        for (const Risk::Term& term : risk.terms) {
+            if (term.sum != sum) continue;
+            convex = convex && term.weight > 0 && term.kind.is_convex;
+            rises = rises || !of[term.quantity].rising.empty() ||
+                    (term.shift > 0 && !of[term.shift].rising.empty());
+        }
+        if (rises && (!convex || along.value(x, stacked.rates, sum) > tolerance::kRay * size(sum)))
+            return unsettled;
+    }
+    const bool has_benchmarks = std::ranges::any_of(risk.terms, [](const Risk::Term& term) {
+        return term.sum == Risk::kObjective && term.benchmark;
+    });
+    Recession ray{Recession::Kind::kRay, has_benchmarks ? of[0].rising : std::vector<int>{}};
     // The objective must fall by more than round-off in its own terms.
-    double rate = along.value(x, rates) + (tolerance::kDescent * along.size(x, rates, sizes));
-    for (const auto& [j, cost] : nonzeros(program.objective.linear))
+    double rate = along.value(x, stacked.rates) + (tolerance::kDescent * size(Risk::kObjective));
+    for (const auto& [j, cost] : nonzeros(directions.objective.linear))
         rate += (cost * x[j]) + (tolerance::kDescent * std::abs(cost * x[j]));
     const bool falls = found.objective == -kInfinity || rate < 0;
     return falls && (may_rise || ray.rising.empty()) ? ray : unsettled;
@@ -181,8 +210,9 @@ Recession search_directions(Search& search, double rising_mass) {
     if (board.bound() >= -3 * settings.absolute_gap) return {};
 
     const auto check = [&](const std::optional<Decision>& direction) {
-        return direction ? check_direction(search.risk, inner, *direction, rising_mass > 0)
-                         : Recession{Recession::Kind::kUnsettled, {}};
+        return direction
+                   ? check_direction(search.risk, directions.program, *direction, rising_mass > 0)
+                   : Recession{Recession::Kind::kUnsettled, {}};
     };
     // The best direction, then that without its dust, then single columns that the LPs overlooked.
     std::vector<Vector> others{board.incumbent()->x};
@@ -204,6 +234,67 @@ Recession search_directions(Search& search, double rising_mass) {
     return found;
 }
 
+// Whether no column can go on for ever in a way that lowers the objective or any quantity.
+bool nothing_falls(const Program& program) {
+    const Hull hull(program);
+    for (int j = 0; j < count(hull.columns); ++j) {
+        const double linear = j < program.first_columns ? program.objective.linear[j] : 0;
+        const Spread harm = hull.harm_of(j);
+        if ((hull.columns[j].upper.most == kInfinity && std::min(harm.least, linear) < 0) ||
+            (hull.columns[j].lower.least == -kInfinity && std::max(harm.most, linear) > 0))
+            return false;
+    }
+    return true;
+}
+
+// Where quantities compete, recourse may be a direction by itself, and so needs a box too. The
+// equivalent holds that, and is small if the scenarios differ only in their sides.
+Recession search_equivalent(Search& search, Program whole) {
+    Program cone = recession_of(std::move(whole), 0);
+    const auto confine = [](double& bound) {
+        bound = std::clamp(bound, -tolerance::kLarge, tolerance::kLarge);
+    };
+    std::ranges::for_each(cone.core.box.lower, confine);
+    std::ranges::for_each(cone.core.box.upper, confine);
+    for (int r = 0; r < count(cone.scenarios.changes); ++r) {
+        const Slot slot = cone.scenarios.changes[r].slot;
+        if (slot == Slot::kColumnLower || slot == Slot::kColumnUpper)
+            cone.scenarios.for_values_of(r, confine);
+    }
+    const Program directions = prepare(std::move(cone), Purpose::kDirections).program;
+    Recession unsettled{Recession::Kind::kUnsettled, {}};
+    if (!ExtensiveForm::fits_in_memory(
+            ExtensiveForm::size_of(directions, Risk(directions, directions.objective))))
+        return unsettled;
+    const ExtensiveForm form(directions, directions.objective, false, search.stop);
+    if (search.stop.requested()) return unsettled;
+    MipLimits limits;
+    limits.relative_gap = 0.5;
+    limits.absolute_gap = tolerance::kHighsGap * search.board.unit();
+    const MipAnswer best = Mip(search.workspace).solve(form.model, limits);
+    if (best.bound >= -3 * limits.absolute_gap) return {};
+    if (best.solution.empty()) return unsettled;
+
+    Decision found;
+    const std::span z(best.solution);
+    found.x.assign(z.begin(), z.begin() + directions.first_columns);
+    found.recourse_cost.resize(directions.scenarios.size());
+    for (int l = 0; l < directions.scenarios.size(); ++l)
+        found.recourse.push_back(nonzeros(
+            z.subspan(ExtensiveForm::first_column(directions, l), directions.second_columns())));
+    return check_direction(search.board.whole_risk(), directions, std::move(found), false);
+}
+
+Recession find_coupled_recession(Search& search) {
+    Program whole = search.prepared.whole();
+    if (nothing_falls(whole)) return {};
+    Recession found = search_equivalent(search, whole);
+    const auto lets_some_rise = [](const Benchmark& benchmark) { return !benchmark.is_capped(); };
+    if (found.kind == Recession::Kind::kRay || std::erase_if(whole.benchmarks, lets_some_rise) == 0)
+        return found;
+    return search_equivalent(search, std::move(whole));
+}
+
 }  // namespace
 
 bool Recession::proves_unbounded(const Risk& risk, const Vector& x, Vector outcomes) const {
@@ -212,9 +303,10 @@ bool Recession::proves_unbounded(const Risk& risk, const Vector& x, Vector outco
 }
 
 Recession find_recession(Search& search) {
-    const Program& program = search.program;
-    if (is_plainly_bounded(program, search.risk)) return {};
+    const Program& program = search.prepared.whole();
+    if (is_plainly_bounded(program, search.board.whole_risk())) return {};
     const auto call = search.statistics.call(PartKind::kStep, "recession");
+    if (search.prepared.coupled) return find_coupled_recession(search);
     double rising_mass = program.benchmarks.empty() ? 0 : 1;
     for (const Benchmark& benchmark : program.benchmarks) {
         if (benchmark.is_capped()) rising_mass = 0;

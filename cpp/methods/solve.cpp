@@ -8,10 +8,13 @@
 #include "methods/automatic.hpp"
 #include "methods/dual/dual.hpp"
 #include "methods/extensive/extensive.hpp"
+#include "methods/heuristics/restriction.hpp"
 #include "methods/outcome_size.hpp"
 #include "methods/pilot.hpp"
 #include "methods/recession.hpp"
 #include "methods/scout.hpp"
+#include "risk/lead.hpp"
+#include "risk/views.hpp"
 #include "search/polish.hpp"
 
 namespace domsip {
@@ -27,14 +30,43 @@ Prepared prepare_with_scale(Program program, Purpose purpose, Stop& stop) {
     return prepared;
 }
 
-Evaluation restore(const Prepared& prepared, const Vector& outcomes,
-                   const std::vector<SparseVector>& recourse, bool keep_recourse) {
-    Evaluation evaluation;
-    for (const int l : prepared.scenario_of) {
-        evaluation.outcomes.push_back(l < 0 ? kUnknown : outcomes[l] / prepared.cost_scale);
-        if (keep_recourse)
-            evaluation.recourse.push_back(l < 0 ? SparseVector{} : prepared.to_user(recourse[l]));
+// Recourse that is unbounded, or missing, has no values, and so shows only the lead's outcome.
+Vector outcomes_in_units(const Prepared& prepared, int quantity, const Decision& decision) {
+    const Program& program = prepared.whole();
+    const bool is_lead = quantity == 0 && !prepared.coupled;
+    Vector amounts =
+        is_lead ? decision.recourse_cost : recourse_amounts(program, quantity, decision.recourse);
+    for (int l = 0; l < count(amounts) && !is_lead; ++l) {
+        const double cost = decision.recourse_cost[l];
+        if (!std::isfinite(cost)) amounts[l] = cost == kInfinity ? cost : kUnknown;
     }
+    Vector outcomes = DirectCost(program, quantity).outcomes(decision.x, amounts);
+    for (double& outcome : outcomes)
+        outcome /= quantity == 0 ? prepared.cost_scale : prepared.quantity_scales[quantity - 1];
+    return outcomes;
+}
+
+// `quantities` is how many the user has.
+Evaluation restore(const Prepared& prepared, int quantities, Decision decision,
+                   bool keep_recourse) {
+    const auto by_scenario = [&](int quantity) {
+        const Vector own = outcomes_in_units(prepared, quantity, decision);
+        Vector all;
+        for (const int l : prepared.scenario_of) all.push_back(l < 0 ? kUnknown : own[l]);
+        return all;
+    };
+    Evaluation evaluation{by_scenario(prepared.paid), {}};
+    for (int q = 1; q <= quantities; ++q)
+        evaluation.quantities.push_back(by_scenario(q == prepared.lead ? 0 : q));
+    // A threshold of zero has no tolerance for what a solver leaves of a zero.
+    for (SparseVector& own :
+         std::span(decision.recourse).first(quantities > 0 ? decision.recourse.size() : 0))
+        std::erase_if(own,
+                      [](const Entry& y) { return std::abs(y.value) < tolerance::kLeastLeeway; });
+    for (const int l :
+         std::span(prepared.scenario_of).first(keep_recourse ? prepared.scenario_of.size() : 0))
+        evaluation.recourse.push_back(l < 0 ? SparseVector{}
+                                            : prepared.to_user(decision.recourse[l]));
     return evaluation;
 }
 
@@ -56,6 +88,8 @@ void fill_in(const Prepared& prepared, Evaluation weightless, Evaluation& evalua
     for (int l = 0, next = 0; l < count(prepared.scenario_of); ++l) {
         if (prepared.scenario_of[l] >= 0) continue;
         evaluation.outcomes[l] = weightless.outcomes[next];
+        for (int q = 0; q < count(evaluation.quantities); ++q)
+            evaluation.quantities[q][l] = weightless.quantities[q][next];
         if (!evaluation.recourse.empty())
             evaluation.recourse[l] = std::move(weightless.recourse[next]);
         ++next;
@@ -88,7 +122,16 @@ void offer_start(Search& search, const Vector& start, bool is_valid) {
     if (!is_valid) {
         search.notes.emplace_back(
             "The start was not used: it breaks a first-stage bound, row or integrality.");
-    } else if (search.acceptance.offer(search.prepared.from_user(start)) == Verdict::kRejected) {
+        return;
+    }
+    const Verdict verdict =
+        search.acceptance.offer(with_best_anchors(search, search.prepared.from_user(start)));
+    if (search.board.incumbent() || search.stop.requested()) return;
+    if (search.prepared.coupled || !search.program.requirements.empty() ||
+        search.prepared.lead > 0) {
+        search.notes.emplace_back(
+            "The start was not used: no recourse was found for it that meets every constraint.");
+    } else if (verdict == Verdict::kRejected) {
         search.notes.emplace_back(
             "The start was not used: it has no recourse in some scenario, or does not dominate.");
     }
@@ -142,12 +185,18 @@ Prepared prepare_for(Program program, const Settings& settings, Stop& stop) {
     const Purpose purpose = settings.method == Method::kAuto   ? Purpose::kTree
                             : settings.method == Method::kDual ? Purpose::kDual
                                                                : Purpose::kEquivalent;
-    return prepare_with_scale(std::move(program), purpose, stop);
+    const Lead lead = purpose == Purpose::kDual ? Lead{} : choose_lead(program);
+    Prepared prepared = prepare_with_scale(std::move(program), purpose, stop);
+    prepared.lead = lead.quantity;
+    prepared.paid = lead.paid;
+    if (purpose != Purpose::kDual) split_into_views(prepared);
+    return prepared;
 }
 
 Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     Stop stop(settings.time_limit);
     std::optional<Program> weightless = weightless_part(program);
+    const int quantities = count(program.quantities);
     const bool valid_start = settings.start && meets_first_stage(program, *settings.start);
     const Prepared prepared = prepare_for(std::move(program), settings, stop);
     Search search(prepared, settings, stop, hooks);
@@ -168,8 +217,8 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
 
     if (!bounded && result.status == Status::kOptimal) {
         const Decision& any = *board.incumbent();
-        const bool unbounded = recession.proves_unbounded(
-            search.risk, any.x, search.direct.outcomes(any.x, any.recourse_cost));
+        const bool unbounded =
+            recession.proves_unbounded(board.whole_risk(), any.x, search.outcomes_of(any));
         result.status = unbounded ? Status::kUnbounded : Status::kStalled;
         if (unbounded) result.objective = -kInfinity;
         if (!unbounded)
@@ -190,8 +239,7 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
         const Decision& best = *board.incumbent();
         result.objective = best.objective;
         result.decision = prepared.to_user(best.x);
-        result.evaluation = restore(prepared, search.direct.outcomes(best.x, best.recourse_cost),
-                                    best.recourse, settings.keep_recourse);
+        result.evaluation = restore(prepared, quantities, best, settings.keep_recourse);
         if (weightless)
             fill_in(prepared, evaluate(std::move(*weightless), *result.decision, settings, stop),
                     result.evaluation);
@@ -209,9 +257,6 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
 }
 
 Evaluation evaluate(Program program, const Vector& decision, const Settings& settings, Stop& stop) {
-    // Allowances are part of the decision, so the measures have no say in the recourse.
-    program.objective.terms.clear();
-    program.requirements.clear();
     std::ranges::fill(program.scenarios.probability, 1.0 / program.scenarios.size());
     const bool valid = meets_first_stage(program, decision);
     const Prepared prepared = prepare_with_scale(
@@ -224,8 +269,8 @@ Evaluation evaluate(Program program, const Vector& decision, const Settings& set
         if (!is_tight(reply.lower[l], reply.upper[l], tolerance::kEvaluationGap))
             reply.upper[l] = kUnknown;
     }
-    Evaluation evaluation = restore(prepared, DirectCost(prepared.program).outcomes(x, reply.upper),
-                                    reply.solutions, true);
+    Evaluation evaluation = restore(prepared, count(prepared.program.quantities),
+                                    {x, reply.upper, {}, reply.solutions}, true);
     // In good units, the test sees more.
     evaluation.meets_first_stage = valid && meets_first_stage(prepared.program, x);
     return evaluation;

@@ -14,6 +14,7 @@ namespace domsip {
 struct Evaluation {
     Vector outcomes;                     // NaN where nothing is known
     std::vector<SparseVector> recourse;  // meaningful where the outcome is finite
+    std::vector<Vector> quantities{};    // the outcomes of each besides the cost
     bool meets_first_stage = true;       // as it stands, within a file's precision
 };
 
@@ -50,7 +51,7 @@ Prepared prepare_for(Program program, const Settings& settings, Stop& stop);
 
 Result solve(Program program, const Settings& settings, const Hooks& hooks);
 
-/// Solves every scenario at a decision to optimality, those of probability zero too.
+/// Finds the cheapest recourse of every scenario at a decision, those of probability zero too.
 Evaluation evaluate(Program program, const Vector& decision, const Settings& settings, Stop& stop);
 
 }  // namespace domsip

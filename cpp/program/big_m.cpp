@@ -142,6 +142,9 @@ bool harden_penalised_rows(Program& program, const Hull& hull, double typical_co
     for (const Hull::Row& row : hull.rows) {
         for (const auto& [j, value] : row.terms) effect[j] = std::max(effect[j], value.magnitude());
     }
+    for (int q = 1; q <= count(hull.quantities); ++q) {
+        for (const auto& [j, size] : hull.magnitudes_of(q)) effect[j] = std::max(effect[j], size);
+    }
     bool changed = false;
     for (int j = 0; j < count(effect); ++j) {
         const auto& [lower, upper, cost] = hull.columns[j];

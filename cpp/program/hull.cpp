@@ -23,6 +23,10 @@ std::vector<Spread> spreads_of(const Scenarios& scenarios) {
 
 Spread sure(double value) { return {value, value, -1, std::abs(value)}; }
 
+Spread joined(const Spread& one, const Spread& other) {
+    return {std::min(one.least, other.least), std::max(one.most, other.most)};
+}
+
 }  // namespace
 
 Hull::Hull(const Program& program) : cost_offset(sure(program.cost_offset)) {
@@ -31,8 +35,13 @@ Hull::Hull(const Program& program) : cost_offset(sure(program.cost_offset)) {
         columns.push_back({sure(core.box.lower[j]), sure(core.box.upper[j]), sure(core.cost[j])});
     for (int i = 0; i < core.rows(); ++i)
         rows.push_back({{}, sure(core.row_lower[i]), sure(core.row_upper[i])});
+    for (const Quantity& quantity : program.quantities) {
+        std::vector<Term>& terms = quantities.emplace_back();
+        for (const auto& [j, a] : quantity.coefficients) terms.push_back({j, sure(a)});
+    }
     for (const Spread& spread : spreads_of(program.scenarios)) {
-        const auto [slot, i, j] = program.scenarios.changes[spread.change];
+        const auto [slot, i, j, quantity] = program.scenarios.changes[spread.change];
+        if (slot == Slot::kQuantity && j >= 0) quantities[quantity - 1].push_back({j, spread});
         if (slot == Slot::kMatrix) rows[i].terms.push_back({j, spread});
         if (slot == Slot::kCost) columns[j].cost = spread;
         if (slot == Slot::kCostOffset) cost_offset = spread;
@@ -51,6 +60,25 @@ Hull::Hull(const Program& program) : cost_offset(sure(program.cost_offset)) {
         const auto repeated = std::ranges::unique(terms, {}, &Term::column);
         terms.erase(repeated.begin(), repeated.end());
     }
+    in_quantities_.resize(quantities.empty() ? 0 : columns.size());
+    for (const std::vector<Term>& terms : quantities) {
+        for (const auto& [j, value] : terms) in_quantities_[j] = joined(in_quantities_[j], value);
+    }
+}
+
+Spread Hull::harm_of(int column) const {
+    const Spread& cost = columns[column].cost;
+    return quantities.empty() ? cost : joined(cost, in_quantities_[column]);
+}
+
+SparseVector Hull::magnitudes_of(int quantity) const {
+    Vector magnitudes(columns.size());
+    if (quantity > 0) {
+        for (const auto& [j, value] : quantities[quantity - 1]) magnitudes[j] = value.magnitude();
+    }
+    for (int j = 0; j < count(columns) && quantity == 0; ++j)
+        magnitudes[j] = columns[j].cost.magnitude();
+    return nonzeros(magnitudes);
 }
 
 }  // namespace domsip

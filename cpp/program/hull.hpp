@@ -41,11 +41,22 @@ struct Hull {
         Spread cost;
     };
 
+    /// The coefficients of the cost and of all other quantities together. More of a column harms
+    /// none of them if none is positive.
+    [[nodiscard]] Spread harm_of(int column) const;
+    /// The largest magnitude of each coefficient of a quantity.
+    [[nodiscard]] SparseVector magnitudes_of(int quantity) const;
+
     explicit Hull(const Program& program);
 
     std::vector<Row> rows;
     std::vector<Column> columns;
     Spread cost_offset;
+    /// Of the quantities besides the cost, without their constants.
+    std::vector<std::vector<Term>> quantities;
+
+  private:
+    std::vector<Spread> in_quantities_;  // of each column, if there are any
 };
 
 }  // namespace domsip

@@ -23,6 +23,10 @@ int count(const Container& container) {
 /// An infinite value counts as whole.
 inline bool is_whole(double value) { return value == std::floor(value); }
 
+inline bool all_finite(std::span<const double> values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
 struct Entry {
     int index;
     double value;

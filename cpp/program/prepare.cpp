@@ -19,10 +19,20 @@ namespace {
 // The most that outcomes are assumed to be, in typical costs, on the word of a benchmark.
 constexpr double kOutcomesPerCost = 0x1p14;
 
+// Where quantities compete, two like scenarios may do best to react differently, unless a blend of
+// the two reactions is as good.
+bool likes_react_alike(const Program& program) {
+    const auto is_levelled = [](const RiskTerm* term) { return !term->kind.is_convex; };
+    const auto integer = std::span(program.core.integer).subspan(program.first_columns);
+    return program.sides().empty() ||
+           (std::ranges::count(integer, 1) == 0 &&
+            std::ranges::none_of(program.terms(), is_levelled) &&
+            std::ranges::count(program.benchmarks, 1, &Benchmark::order) == 0);
+}
+
 std::vector<int> merge_scenarios(Program& program) {
     Scenarios& scenarios = program.scenarios;
-    std::vector<RiskTerm*> others = program.terms();
-    std::erase_if(others, [](const RiskTerm* term) { return term->is_of_cost(); });
+    const bool merges = likes_react_alike(program);
     const std::size_t width = scenarios.changes.size();
     const auto bytes = [&](int l) {
         return std::string_view(reinterpret_cast<const char*>(scenarios[l].data()),
@@ -35,16 +45,11 @@ std::vector<int> merge_scenarios(Program& program) {
         if (scenarios.probability[l] == 0) continue;
         const int next = count(merged);
         if (next < l) std::ranges::copy(scenarios[l], scenarios.values.data() + (next * width));
-        place[l] = seen.try_emplace(bytes(next), next).first->second;
-        for (RiskTerm* term : others) {
-            term->allowances[next] = term->allowances[l];
-            if (term->allowances[next] != term->allowances[place[l]]) place[l] = next;
-        }
+        place[l] = merges ? seen.try_emplace(bytes(next), next).first->second : next;
         if (place[l] == next) merged.push_back(0);
         merged[place[l]] += scenarios.probability[l];
     }
     scenarios.values.resize(merged.size() * width);
-    for (RiskTerm* term : others) term->allowances.resize(merged.size());
     scenarios.probability = std::move(merged);
     return place;
 }
@@ -115,18 +120,34 @@ double likely_size(double unit, double benchmark) {
     return benchmark == 0 ? 64 * unit : std::clamp(benchmark, unit, kOutcomesPerCost * unit);
 }
 
-// Multiplies the term's quantity, and keeps what the term says.
-void scale_term(RiskTerm& term, double factor) {
-    for (Entry& allowance : term.allowances) allowance.value *= factor;
-    if (term.kind.has_unit) term.weight /= factor;
-    term.threshold *= factor;
-    if (term.benchmark) term.benchmark->scale(factor, kOutcomeSize);
+void scale_quantity(Program& program, int number, double factor) {
+    Quantity& quantity = program.quantities[number - 1];
+    quantity.offset *= factor;
+    for (Entry& entry : quantity.coefficients) entry.value *= factor;
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        if (program.scenarios.changes[r].quantity == number)
+            program.scenarios.for_values_of(r, [&](double& value) { value *= factor; });
+    }
 }
 
-void scale_allowances(RiskTerm& term, double benchmark) {
-    Vector units;
-    for (const Entry& allowance : term.allowances) units.push_back(allowance.value);
-    scale_term(term, factor_for(likely_size(typical_magnitude(units), benchmark)));
+// Shifts have the cost's scale.
+void scale_other_quantities(Prepared& prepared) {
+    Program& program = prepared.program;
+    if (program.quantities.empty()) return;
+    const Hull hull(program);
+    const std::vector<RiskTerm*> terms = program.terms();
+    for (int q = 1; q <= count(program.quantities); ++q) {
+        if (std::ranges::find(terms, q, &RiskTerm::shift) != terms.end()) continue;
+        Vector sizes;
+        for (const Entry& entry : hull.magnitudes_of(q)) sizes.push_back(entry.value);
+        const double factor =
+            factor_for(likely_size(typical_magnitude(sizes), program.benchmark_size(q)));
+        scale_quantity(program, q, factor);
+        prepared.quantity_scales[q - 1] = factor;
+        for (RiskTerm* term : terms) {
+            if (term->quantity == q) scale_term(*term, factor);
+        }
+    }
 }
 
 }  // namespace
@@ -154,7 +175,8 @@ void Prepared::scale_outcomes(double size) {
     program.objective.expectation /= factor;
     for (Benchmark& benchmark : program.benchmarks) benchmark.scale(factor, kOutcomeSize);
     for (RiskTerm* term : program.terms()) {
-        if (term->is_of_cost()) scale_term(*term, factor);
+        if (term->quantity == 0) scale_term(*term, factor);
+        if (term->shift > 0) scale_quantity(program, term->shift, factor);
     }
     Scenarios& scenarios = program.scenarios;
     for (int r = 0; r < count(scenarios.changes); ++r) {
@@ -174,7 +196,7 @@ Vector Prepared::from_user(Vector decision) const {
 }
 
 Vector Prepared::to_user(std::span<const double> x) const {
-    Vector decision(decision_size());
+    Vector decision(decision_size() - (coupled ? count(coupled->anchors) : 0));
     for (int j = 0; j < count(decision); ++j) decision[j] = x[j] * column_units[j];
     return decision;
 }
@@ -217,12 +239,17 @@ Prepared prepare(Program program, Purpose purpose, const Sampler& sample) {
     if (purpose == Purpose::kTree) prepared.tenders = add_tenders(program);
     program.may_strengthen = purpose == Purpose::kTree;
     prepared.program = std::move(program);
+    prepared.quantity_scales.assign(prepared.program.quantities.size(), 1);
     if (purpose == Purpose::kDirections) return prepared;
     prepared.scale_outcomes(likely_size(prepared.typical_cost, prepared.program.benchmark_size()));
-    for (RiskTerm* term : prepared.program.terms()) {
-        if (!term->is_of_cost()) scale_allowances(*term, prepared.program.benchmark_size(term));
-    }
+    scale_other_quantities(prepared);
     return prepared;
+}
+
+void scale_term(RiskTerm& term, double factor, double outcome_size) {
+    if (term.kind.has_unit) term.weight /= factor;
+    term.threshold *= factor;
+    if (term.benchmark) term.benchmark->scale(factor, outcome_size);
 }
 
 void cap_benchmarks(Program& program) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,23 @@ namespace domsip {
 
 /// What costs are scaled to bring outcomes to: absolute tolerances lie far below ours there.
 inline constexpr double kOutcomeSize = 1024;
+
+/// What a search needs if the measured quantities compete for the recourse. See `risk/views.hpp`.
+struct Coupled {
+    /// A first-stage column of our own, which stands for a number of one of `whole.terms()`.
+    struct Anchor {
+        int column;
+        int term;
+        bool is_value;  // the term's value, and not its `Measure::anchor`
+    };
+
+    /// The program as it was stated, which judges decisions and gives the equivalent.
+    Program whole;
+    std::vector<Anchor> anchors;  // they follow the user's columns
+    /// One program for each of the lead's `sides`, which is the cost there. Then, if there are any,
+    /// the lead with a cap for each term on a side.
+    std::vector<Program> views;
+};
 
 /// A program in the form that the methods want, and the way back to the user's.
 struct Prepared {
@@ -31,7 +49,18 @@ struct Prepared {
     int tenders = 0;
     /// If first-stage rows or far points were tightened: the decisions that are sure to be kept.
     Box kept_decisions;
+    Vector quantity_scales{};
+    /// If another quantity took the cost's place: its number, and that of the user's cost.
+    int lead = 0;
+    int paid = 0;
+    /// If there is this, `program` is only the lead view.
+    std::optional<Coupled> coupled{};
 
+    [[nodiscard]] const Program& whole() const { return coupled ? coupled->whole : program; }
+    [[nodiscard]] int views() const { return 1 + (coupled ? count(coupled->views) : 0); }
+    [[nodiscard]] const Program& view(int number) const {
+        return coupled && number > 0 ? coupled->views[number - 1] : program;
+    }
     [[nodiscard]] int decision_size() const { return program.first_columns - tenders; }
     [[nodiscard]] bool has_continuous_decision() const;
     /// Appends the tenders to a decision, or computes them afresh.
@@ -60,6 +89,10 @@ enum class Purpose : std::uint8_t {
 using Sampler = std::function<Vector(const Program&)>;
 
 Prepared prepare(Program program, Purpose purpose, const Sampler& sample = {});
+
+/// Keeps what a term says, once its quantity is multiplied by `factor`. Ordinary outcomes are then
+/// of this size.
+void scale_term(RiskTerm& term, double factor, double outcome_size = kOutcomeSize);
 
 /// Gives every benchmark of order 1 a finite worst point, where the bounds show one that is as
 /// good.

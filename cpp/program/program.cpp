@@ -20,7 +20,7 @@ auto terms_of(auto& program) {
 double Objective::cost_weight() const {
     double sum = expectation;
     for (const RiskTerm& term : terms)
-        sum += term.is_of_cost() && term.kind.has_unit ? term.weight : 0;
+        sum += term.quantity == 0 && term.kind.has_unit ? term.weight : 0;
     return sum;
 }
 
@@ -39,10 +39,10 @@ LinearModel Program::first_stage() const {
 Vector Program::objective_slopes() const {
     Vector slopes = objective.linear;
     for (const RiskTerm& term : objective.terms) {
-        for (int l = 0; l < count(term.allowances) && term.kind.has_unit; ++l) {
-            const auto [j, unit] = term.allowances[l];
-            slopes[j] += term.weight * scenarios.probability[l] * unit;
-        }
+        if (term.is_of_cost() || !term.kind.has_unit) continue;
+        const DirectCost direct(*this, term.quantity + term.shift);
+        for (int l = 0; l < scenarios.size(); ++l)
+            direct.add_slope(l, term.weight * scenarios.probability[l], slopes);
     }
     return slopes;
 }
@@ -50,18 +50,34 @@ Vector Program::objective_slopes() const {
 std::vector<RiskTerm*> Program::terms() { return terms_of(*this); }
 std::vector<const RiskTerm*> Program::terms() const { return terms_of(*this); }
 
-double Program::benchmark_size(const RiskTerm* of_term) const {
+std::vector<int> Program::sides() const {
+    std::vector<bool> is_measured(quantities.size() + 1);
+    for (const RiskTerm* term : terms()) is_measured[term->quantity] = true;
+    std::vector<int> found;
+    for (int q = 1; q <= count(quantities); ++q) {
+        const auto is_own = [&](const Change& change) {
+            return change.quantity == q && change.column >= first_columns;
+        };
+        const SparseVector& fixed = quantities[q - 1].coefficients;
+        if (is_measured[q] && ((!fixed.empty() && fixed.back().index >= first_columns) ||
+                               std::ranges::any_of(scenarios.changes, is_own)))
+            found.push_back(q);
+    }
+    return found;
+}
+
+double Program::benchmark_size(int quantity) const {
     Vector points;
     const auto add = [&](const Vector& some) {
         points.insert(points.end(), some.begin(), some.end());
     };
     const auto add_term = [&](const RiskTerm& term, double upper) {
-        if (of_term != nullptr ? &term != of_term : !term.is_of_cost()) return;
+        if (term.quantity != quantity) return;
         add({term.threshold, term.kind.has_unit && term.weight > 0 ? upper / term.weight : 0});
         if (term.benchmark) add(term.benchmark->points());
     };
     for (const Benchmark& benchmark : benchmarks) {
-        if (of_term == nullptr) add(benchmark.points());
+        if (quantity == 0) add(benchmark.points());
     }
     for (const RiskTerm& term : objective.terms) add_term(term, 0);
     for (const Requirement& requirement : requirements) {
@@ -73,23 +89,60 @@ double Program::benchmark_size(const RiskTerm* of_term) const {
 
 bool Program::is_capped() const { return std::ranges::all_of(benchmarks, &Benchmark::is_capped); }
 
-DirectCost::DirectCost(const Program& program)
+Vector fixed_coefficients(const Program& program, int quantity) {
+    Vector dense = quantity == 0 ? program.core.cost : Vector(program.core.columns());
+    if (quantity > 0) {
+        for (const auto& [j, a] : program.quantities[quantity - 1].coefficients) dense[j] = a;
+    }
+    for (const Change& change : program.scenarios.changes) {
+        if (is_change_of(change, quantity) && change.column >= 0) dense[change.column] = 0;
+    }
+    return dense;
+}
+
+Vector recourse_amounts(const Program& program, int quantity,
+                        const std::vector<SparseVector>& recourse) {
+    const Vector fixed = fixed_coefficients(program, quantity);
+    const auto& changes = program.scenarios.changes;
+    std::vector<int> change_of(fixed.size(), -1);
+    for (int r = 0; r < count(changes); ++r) {
+        if (is_change_of(changes[r], quantity) && changes[r].column >= 0)
+            change_of[changes[r].column] = r;
+    }
+    Vector amounts(recourse.size());
+    for (int l = 0; l < count(recourse); ++l) {
+        for (const auto& [own, value] : recourse[l]) {
+            const int j = program.first_columns + own;
+            if (j >= count(fixed)) continue;  // a view's own column
+            amounts[l] +=
+                value * (change_of[j] < 0 ? fixed[j] : program.scenarios[l][change_of[j]]);
+        }
+    }
+    return amounts;
+}
+
+Vector outcomes_of(const Program& program, int quantity, std::span<const double> x,
+                   const std::vector<SparseVector>& recourse) {
+    return DirectCost(program, quantity).outcomes(x, recourse_amounts(program, quantity, recourse));
+}
+
+DirectCost::DirectCost(const Program& program, int quantity)
     : program_(program),
-      common_(program.core.cost.begin(), program.core.cost.begin() + program.first_columns) {
+      common_(fixed_coefficients(program, quantity)),
+      constant_(quantity == 0 ? program.cost_offset : program.quantities[quantity - 1].offset) {
+    common_.resize(program.first_columns);
     const auto& changes = program.scenarios.changes;
     for (int r = 0; r < count(changes); ++r) {
-        if (changes[r].slot == Slot::kCostOffset) random_constant_ = r;
-        if (changes[r].slot == Slot::kCost && changes[r].column < program.first_columns) {
-            random_.push_back({r, changes[r].column});
-            common_[changes[r].column] = 0;
-        }
+        if (!is_change_of(changes[r], quantity)) continue;
+        const int j = changes[r].column;
+        if (j < 0) random_constant_ = r;
+        if (j >= 0 && j < program.first_columns) random_.push_back({r, j});
     }
     common_entries_ = nonzeros(common_);
 }
 
 double DirectCost::constant(int scenario) const {
-    return random_constant_ < 0 ? program_.cost_offset
-                                : program_.scenarios[scenario][random_constant_];
+    return random_constant_ < 0 ? constant_ : program_.scenarios[scenario][random_constant_];
 }
 
 Vector DirectCost::outcomes(std::span<const double> x, std::span<const double> recourse) const {

@@ -72,8 +72,24 @@ double Reach::outcome_ceiling() const {
     return std::min(hull_.cost_offset.most - negated.value(), cap) + margin;
 }
 
-double Reach::outcome_floor() const {
-    return hull_.cost_offset.least + LeastActivity(outcome_.terms, 1, box_).value();
+Reach::Extreme Reach::extreme_of(const Affine& function, double direction) const {
+    std::vector<Hull::Term> terms;
+    double constant = 0;
+    for (const auto& [j, values] : function.terms()) {
+        const auto [least, most] = std::ranges::minmax(values);
+        if (j == Affine::kConstant) {
+            constant = direction > 0 ? most : least;
+            continue;
+        }
+        const Spread gain = Spread{least, most}.times(direction);
+        const bool rises = gain.most > 0 && box_.upper[j] == kInfinity;
+        if (rises || (gain.least < 0 && box_.lower[j] == -kInfinity))
+            return {direction * kInfinity, j, rises};
+        terms.push_back({j, {least, most}});
+    }
+    const LeastActivity negated(terms, -direction, box_);
+    const double margin = tolerance::kSliver * (negated.size() + std::abs(constant));
+    return {constant + (direction * (margin - negated.value()))};
 }
 
 void Reach::narrow(int first_by_cost) {
@@ -144,16 +160,14 @@ void Reach::limit_by_need(int first_column) {
             }
         }
     }
-    // A measure may want an allowance as low as it can go.
-    for (const RiskTerm* term : program_.terms()) {
-        for (const Entry& allowance : term->allowances) needed[1][allowance.index] = kInfinity;
+    for (const Requirement& requirement : program_.requirements) {
+        for (const auto& [j, a] : requirement.linear) needed.at(a > 0 ? 1 : 0)[j] = kInfinity;
     }
     for (int j = first_column; j < count(hull_.columns); ++j) {
         const double objective = j < program_.first_columns ? program_.objective.linear[j] : 0;
         for (const int down : {0, 1}) {
             const double direction = down != 0 ? -1 : 1;
-            if (hull_.columns[j].cost.times(direction).least < 0 || direction * objective < 0)
-                continue;
+            if (hull_.harm_of(j).times(direction).least < 0 || direction * objective < 0) continue;
             const double opposite = down != 0 ? -box_.upper[j] : box_.lower[j];
             const double need = std::max(needed.at(down)[j], opposite);
             limit(j, direction, program_.core.integer[j] != 0 ? std::ceil(need) : need);

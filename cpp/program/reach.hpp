@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "program/affine.hpp"
 #include "program/hull.hpp"
 
 namespace domsip {
@@ -30,7 +31,7 @@ class LeastActivity {
 /// How far each column ever needs to go: a box that holds a best recourse of every decision that
 /// has one, in every scenario.
 ///
-/// The rows narrow it by propagation. So does the cost: a column that is not wanted for its own
+/// The rows narrow it by propagation. So do the quantities: a column that none wants for its own
 /// sake need not pass the value at which all the rows that ask for it hold.
 class Reach {
   public:
@@ -43,8 +44,15 @@ class Reach {
     [[nodiscard]] const Box& box() const { return box_; }
     /// Every outcome that counts lies well below this.
     [[nodiscard]] double outcome_ceiling() const;
-    /// No outcome lies below this.
-    [[nodiscard]] double outcome_floor() const;
+
+    struct Extreme {
+        double value;
+        // If that is infinite: a column that lacks a bound, and which.
+        int column = -1;
+        bool lacks_upper = false;
+    };
+    /// A value that the function does not pass in the box, upwards (1) or downwards (-1).
+    [[nodiscard]] Extreme extreme_of(const Affine& function, double direction) const;
 
   private:
     void narrow(int first_by_cost);

@@ -21,20 +21,18 @@ struct LevelRange {
 struct MeasureKind {
     const char* name;
     bool has_unit;  // its value is in the quantity's units, which a probability is not
+    bool is_convex;
+    bool has_threshold;
     std::unique_ptr<const Measure> (*make)(const RiskTerm& term, const Vector& probability);
 };
 
 /// One measure of one random quantity.
-///
-/// The cheapest recourse need not be the best for a quantity e other than the cost. So each
-/// scenario has a row e_l <= a_l with a first-stage column a_l, its *allowance*, and the measure
-/// acts on the allowances. That loses nothing, because measures are monotone. A scenario of
-/// probability zero should have no such row, since nothing would choose its allowance.
 struct RiskTerm {
     MeasureKind kind;
-    /// For each scenario, its column and what a value of 1 there is worth, which is positive.
-    /// Scenarios may share a column. It is empty if the quantity is the cost.
-    SparseVector allowances{};
+    /// 0 for the cost, or else the number of one of `Program::quantities`.
+    int quantity = 0;
+    /// With the cost: the number of a quantity without recourse that is added to it, or 0.
+    int shift = 0;
     /// Positive if the measure has a value, and 0 if it constrains. The objective has only the
     /// first.
     double weight = 0;
@@ -49,14 +47,15 @@ struct RiskTerm {
     /// How many columns of the master it may take, if it has a choice.
     int most_estimates = 24;
 
-    [[nodiscard]] bool is_of_cost() const { return allowances.empty(); }
+    [[nodiscard]] bool is_of_cost() const { return quantity == 0 && shift == 0; }
 };
 
-/// Each term accepts its outcomes, and their weighted values add up to at most `upper`. A
-/// first-stage term enters such a sum as a quantity whose scenarios all share one column.
+/// Each term accepts its outcomes, and their weighted values and `linear` add up to at most
+/// `upper`.
 struct Requirement {
     std::vector<RiskTerm> terms;
     double upper = kInfinity;
+    SparseVector linear{};  // over the first stage
 };
 
 }  // namespace domsip

@@ -57,6 +57,8 @@ std::vector<int> harder_directions(const Program& program) {
             case Slot::kRowUpper:
             case Slot::kColumnUpper:
                 return -1;
+            case Slot::kQuantity:
+                return 0;
             default:
                 return 1;
         }

@@ -6,6 +6,8 @@
 #include <set>
 #include <utility>
 
+#include "program/affine.hpp"
+
 namespace domsip {
 namespace {
 
@@ -150,8 +152,8 @@ int add_tenders(Program& program) {
     program.core = with_tenders(program, tenders);
     for (Change& change : program.scenarios.changes) {
         if (change.row >= 0) change.row += added;
-        if (change.column >= program.first_columns) change.column += added;
     }
+    renumber_columns(program, program.first_columns, added);
     program.first_columns += added;
     program.first_rows += added;
     program.objective.linear.resize(program.first_columns);

@@ -44,6 +44,8 @@ inline constexpr double kDustSize = 1e-9;
 inline constexpr double kDominance = 1e-7;
 /// The part of that which relaxations grant, so that their limit points pass the test.
 inline constexpr double kGranted = 63.0 / 64;
+/// The part that they grant where quantities compete. Recourse then leans on all that it gets.
+inline constexpr double kGrantedJointly = 1.0 / 64;
 /// A point below this share of the outcomes' size is zero, and takes its tolerance from them.
 inline constexpr double kZeroPoint = 1e-15;
 /// Between probabilities at order 1, since files hold 0.333333.
@@ -67,6 +69,9 @@ inline constexpr double kSolverFeasibility = kFeasibility / 4;
 inline constexpr double kMasterFeasibility = 2e-10;
 /// For the deterministic equivalent, whose outcome rows must keep the dominance tolerance.
 inline constexpr double kEquivalentFeasibility = 1e-9;
+/// For a coupling row, whose terms are outcomes. It covers what a feasibility cut loses to
+/// round-off and to the scenarios' duality gaps, and lies far below the dominance tolerance.
+inline constexpr double kCouplingLeeway = 1e-7;
 /// For a decision that the user gives, absolute and as a share of its terms: files hold few digits.
 inline constexpr double kFilePrecision = 1e-6;
 /// A direction of unbounded descent may miss a row by this share of its terms, and by no more.

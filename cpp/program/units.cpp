@@ -67,12 +67,12 @@ class SizeGraph {
         for (int j = 0; j < count(hull.columns); ++j) note_column(j);
     }
 
-    /// A column may cost about as much as the benchmark, and an allowance be about as large as what
-    /// its measure holds it against, if their rows and bounds say nothing nearer to their units.
+    /// A column may add about as much to a quantity as that is held against, if its rows and bounds
+    /// say nothing nearer to its unit.
     void suggest_outcomes() {
         suggest(costs(), size_to_make_up(program_, hull_));
-        for (const RiskTerm* term : program_.terms())
-            suggest(term->allowances, program_.benchmark_size(term));
+        for (int q = 1; q <= count(program_.quantities); ++q)
+            suggest(hull_.magnitudes_of(q), program_.benchmark_size(q));
     }
 
     void take_sizes_from(const Vector& solution) {
@@ -266,18 +266,14 @@ class SizeGraph {
         return v < rows_ ? allows_zero(hull_.rows[v]) : allows_zero(hull_.columns[v - rows_]);
     }
 
-    [[nodiscard]] SparseVector costs() const {
-        Vector magnitudes;
-        for (const Hull::Column& column : hull_.columns)
-            magnitudes.push_back(column.cost.magnitude());
-        return nonzeros(magnitudes);
-    }
+    [[nodiscard]] SparseVector costs() const { return hull_.magnitudes_of(0); }
 
     [[nodiscard]] SparseVector coefficients_of(const Requirement& requirement) const {
         SparseVector sum;
+        for (const auto& [j, a] : requirement.linear) sum.push_back({j, std::abs(a)});
         for (const RiskTerm& term : requirement.terms) {
             if (!term.kind.has_unit || term.weight == 0) continue;
-            for (const auto& [j, value] : term.is_of_cost() ? costs() : term.allowances)
+            for (const auto& [j, value] : hull_.magnitudes_of(term.quantity))
                 sum.push_back({j, term.weight * value});
         }
         return sum;
@@ -409,8 +405,11 @@ void change_units(Program& program, const Units& units) {
         core.box.upper[j] /= units.columns[j];
         if (j < program.first_columns) program.objective.linear[j] *= units.columns[j];
     }
-    for (RiskTerm* term : program.terms()) {
-        for (auto& [j, unit] : term->allowances) unit *= units.columns[j];
+    for (Quantity& quantity : program.quantities) {
+        for (auto& [j, a] : quantity.coefficients) a *= units.columns[j];
+    }
+    for (Requirement& requirement : program.requirements) {
+        for (auto& [j, a] : requirement.linear) a *= units.columns[j];
     }
     for (int i = 0; i < core.rows(); ++i) {
         core.row_lower[i] /= units.rows[i];
@@ -421,9 +420,9 @@ void change_units(Program& program, const Units& units) {
         }
     }
     for (int r = 0; r < count(program.scenarios.changes); ++r) {
-        const auto [slot, i, j] = program.scenarios.changes[r];
+        const auto [slot, i, j, quantity] = program.scenarios.changes[r];
         double factor = j < 0 ? 1 : units.columns[j];
-        if (slot >= Slot::kColumnLower) factor = 1 / factor;
+        if (slot == Slot::kColumnLower || slot == Slot::kColumnUpper) factor = 1 / factor;
         if (i >= 0) factor /= units.rows[i];
         if (factor != 1)
             program.scenarios.for_values_of(r, [&](double& value) { value *= factor; });

@@ -40,6 +40,8 @@ class Expectation : public Measure {
         return cuts;
     }
 
+    [[nodiscard]] MeanForm mean_form() const override { return {.mean = 1}; }
+
     SparseVector write(Equivalent& equivalent) const override { return equivalent.outcomes; }
 
   private:

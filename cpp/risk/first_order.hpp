@@ -13,6 +13,8 @@ namespace domsip {
 /// stochastic dominance constraints" (2008).
 class FirstOrder : public SecondOrder {
   public:
+    static constexpr bool kIsConvex = false;
+
     FirstOrder(const RiskTerm& term, const Vector& probability)
         : SecondOrder(term, probability), root_levels_(term.levels) {}
 

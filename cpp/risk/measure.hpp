@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "program/risk_term.hpp"
@@ -61,8 +62,21 @@ struct Equivalent {
     double leniency;
     Stop& stop;
     /// For a big-M: a number that no outcome needs to pass in this direction, 1 or -1. Throws
-    /// `Unsupported` if the variables' bounds show none.
+    /// `MissingBound` if the variables' bounds show none.
     std::function<double(double direction)> bound;
+};
+
+/// A convex value in terms of means alone, which is the form that prices can hold. It is the least
+///
+///     mean * E[e] + anchor * t + excess * E[(e - t)+]
+///
+/// over a number t, the *anchor*. An infinite `excess` says that no outcome may pass t. Without a
+/// weight of its own, t is the term's threshold.
+struct MeanForm {
+    double mean = 0;
+    double anchor = 0;
+    double excess = 0;
+    bool starts_at_mean = false;  // t must be at least E[e]
 };
 
 /// Something that acts on a random quantity: it either constrains the outcomes or gives them a
@@ -78,6 +92,9 @@ class Measure {
     /// when all outcomes rise by 1. If not, as for a probability, it must stay the same and be
     /// bounded.
     static constexpr bool kHasUnit = true;
+    static constexpr bool kIsConvex = true;
+    /// If it has a value and no threshold, that rises by exactly 1 when all outcomes do.
+    static constexpr bool kHasThreshold = false;
 
     virtual ~Measure() = default;
 
@@ -108,6 +125,11 @@ class Measure {
         return std::nullopt;
     }
 
+    /// If it is convex and has a value.
+    [[nodiscard]] virtual MeanForm mean_form() const { return {}; }
+    /// The best anchor of that form.
+    [[nodiscard]] virtual double anchor(Outcomes outcomes) const { return value(outcomes); }
+
     /// Appends its columns and rows, and returns the terms whose least sum is the value.
     virtual SparseVector write(Equivalent& equivalent) const = 0;
     /// Appends the values that those columns take with these outcomes.
@@ -130,7 +152,8 @@ class Measure {
 
 template <class Implementation>
 MeasureKind kind_of(const char* name) {
-    return {name, Implementation::kHasUnit,
+    return {name, Implementation::kHasUnit, Implementation::kIsConvex,
+            Implementation::kHasThreshold,
             [](const RiskTerm& term, const Vector& probability) -> std::unique_ptr<const Measure> {
                 return std::make_unique<Implementation>(term, probability);
             }};
@@ -138,5 +161,11 @@ MeasureKind kind_of(const char* name) {
 
 /// This is where measures are registered. Throws `Unsupported` if there is no such measure.
 MeasureKind measure_named(std::string_view name);
+
+/// Dominance of a quantity.
+inline RiskTerm dominance_term(Benchmark benchmark, int quantity = 0) {
+    const MeasureKind kind = measure_named(benchmark.order() == 1 ? "order_1" : "order_2");
+    return {.kind = kind, .quantity = quantity, .benchmark = std::move(benchmark)};
+}
 
 }  // namespace domsip

@@ -60,6 +60,7 @@ struct Prices {
 struct Batch {
     Query query = Query::kRelax;
     Lane lane = Lane::kMain;     // each has its own bases and caches
+    int view = 0;                // likewise
     bool ignores_costs = false;  // in this batch and in all that follow it
     std::vector<int> scenarios;  // ascending
     Vector point;                // of the links
@@ -69,6 +70,10 @@ struct Batch {
     bool wants_solutions = false;
     std::vector<SparseVector> solutions;  // none, or one for each of `scenarios`
     Vector goals;                         // likewise
+    /// None, or for each of `scenarios` the values that replace its last ones.
+    std::vector<Vector> caps;
+    /// None, or the weights of the cost and of each coupling row's quantity in what is minimised.
+    Vector weights;
     /// None, or for each block a basis to start from, in place of the scenarios' own.
     std::vector<Basis> bases;
     bool wants_bases = false;  // of its one scenario
@@ -85,6 +90,7 @@ struct Batch {
         visit(self.query, self.lane, self.ignores_costs, self.scenarios, self.point, self.box.lower,
               self.box.upper, self.effort, self.width, self.wants_solutions, self.solutions,
               self.goals, self.bases, self.wants_bases);
+        visit(self.view, self.caps, self.weights);
         visit(self.prices.first_stage, self.prices.outcome, self.prices.excess, self.prices.copies,
               self.prices.attained);
         Tuning::fields(self.tuning, visit);
@@ -101,6 +107,9 @@ struct Reply {
     Vector table;
     std::vector<SparseVector> solutions;
     std::vector<Basis> bases;
+    /// For each scenario and each of the batch's `weights`: what the recourse found adds to that
+    /// quantity. They mean something where `upper` is finite.
+    Vector amounts;
     Effort effort;
 
     Reply() = default;
@@ -116,7 +125,7 @@ struct Reply {
     template <class Self, class Visit>
     static void fields(Self& self, Visit&& visit) {
         visit(self.lower, self.upper, self.violation, self.width, self.table, self.solutions,
-              self.bases, self.effort);
+              self.bases, self.amounts, self.effort);
     }
 };
 

@@ -71,7 +71,7 @@ BlockSolver::BlockSolver(const Block& block, Workspace& workspace, Mip& mip, int
 void BlockSolver::begin(const Batch& batch, const Basis& basis) {
     batch_ = &batch;
     first_basis_ = &basis;
-    has_answer_ = false;
+    has_answer_ = is_weighed_ = false;
     point_.clear();
     box_.clear();
     for (const int link : block_.links) {
@@ -103,6 +103,7 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
     answer_.violation = 1;
     answer_.solution.clear();
     answer_.sensitivity.clear();
+    answer_.amounts.clear();
     answer_.slope.assign(point_.size(), 0);
     answer_.attained.resize(point_.size());
     for (int k = 0; k < count(point_); ++k) answer_.attained[k] = point_[k].lower;
@@ -114,7 +115,7 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
         relax(batch_->wants_solutions);
     } else if (batch_->query == Query::kRelax) {
         spread(*given, dense_);
-        relax_with_integers_at(dense_);
+        relax_with_integers_at(dense_, batch_->wants_solutions);
     } else if (batch_->query == Query::kSolve) {
         solve(given, goal, cache);
     } else if (batch_->query == Query::kLift) {
@@ -132,7 +133,11 @@ const BlockAnswer& BlockSolver::answer(std::span<const double> scenario, const S
 LinearModel& BlockSolver::model() {
     if (std::exchange(loaded_, true)) return lp_.model();
     block_.load(scenario_, lp_.model());
-    if (batch_->ignores_costs) std::ranges::fill(lp_.model().cost, 0);
+    if (batch_->weights.empty()) {
+        if (batch_->ignores_costs) std::ranges::fill(lp_.model().cost, 0);
+    } else if (!std::exchange(is_weighed_, true) || !block_.part_patches.empty()) {
+        block_.weigh(scenario_, batch_->weights, lp_.model().cost);
+    }
     return lp_.model();
 }
 
@@ -192,11 +197,18 @@ void BlockSolver::relax(bool for_point) {
     answer_.upper = for_point ? dot(model().cost, lp_.primal()) : lp_.bound();
     answer_.lower = std::min(lp_.bound(), answer_.upper);
     if (for_point) gather(lp_.primal(), answer_.solution);
+    note_amounts(lp_.primal());
+}
+
+void BlockSolver::note_amounts(std::span<const double> solution) {
+    if (batch_->weights.empty() || solution.empty()) return;
+    block_.measure(scenario_, solution, answer_.amounts);
+    for (const SparseVector& part : block_.parts) workspace_.effort.work += count(part);
 }
 
 void BlockSolver::note_sensitivity() {
     if (!std::isfinite(answer_.lower)) return;
-    for (const auto& [slot, change, row] : block_.patches) {
+    for (const auto& [slot, change, row, part] : block_.patches) {
         if (slot < Slot::kRowLower || slot > Slot::kRowBoth) continue;
         const double y = lp_.multipliers()[row];
         if (slot != (y > 0 ? Slot::kRowUpper : Slot::kRowLower))
@@ -208,12 +220,12 @@ void BlockSolver::note_sensitivity() {
     }
 }
 
-void BlockSolver::relax_with_integers_at(const Vector& solution) {
+void BlockSolver::relax_with_integers_at(const Vector& solution, bool for_point) {
     Box& box = model().box;
     for (int j = 0; j < block_.own(); ++j) {
         if (block_.model.integer[j] != 0) box.lower[j] = box.upper[j] = solution[j];
     }
-    relax(false);
+    relax(for_point);
     box = block_.model.box;
     loaded_ = false;
 }
@@ -226,6 +238,8 @@ void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache)
             answer_.lower = known.bound;
             answer_.upper = known.value;
             answer_.solution = known.solution;
+            spread(known.solution, dense_);
+            note_amounts(dense_);
             return;
         }
     }
@@ -242,6 +256,7 @@ void BlockSolver::solve(const SparseVector* start, double goal, BoxCache* cache)
     answer_.lower = found.bound;
     answer_.upper = found.value;
     gather(found.solution, answer_.solution);
+    note_amounts(found.solution);
 }
 
 int BlockSolver::best_in(std::span<const Range> box, BoxCache& cache) {

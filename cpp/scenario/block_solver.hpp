@@ -22,6 +22,7 @@ struct BlockAnswer {
     Vector attained;
     SparseVector sensitivity;  // of `lower` to the scenario's values
     SparseVector solution;
+    Vector amounts;  // of the block's parts, if the batch weighs them and there is a solution
 };
 
 /// One worker's solver for one block, moved from scenario to scenario.
@@ -50,7 +51,8 @@ class BlockSolver {
     void gather(std::span<const double> dense, SparseVector& solution) const;
     LpStatus solve_lp(bool for_point);
     void relax(bool for_point);
-    void relax_with_integers_at(const Vector& solution);
+    void relax_with_integers_at(const Vector& solution, bool for_point = false);
+    void note_amounts(std::span<const double> solution);
     void note_sensitivity();
     void solve(const SparseVector* start, double goal, BoxCache* cache);
     MipAnswer solve_mip(const MipLimits& limits, const Vector& start);
@@ -72,6 +74,7 @@ class BlockSolver {
     std::span<const double> scenario_;
     bool loaded_ = false;
     bool has_answer_ = false;
+    bool is_weighed_ = false;  // the model has the costs of this batch
     std::vector<BoxCache::Range> point_;
     std::vector<BoxCache::Range> box_;
     BlockAnswer answer_;

@@ -146,10 +146,25 @@ Block make_block(const Program& program, const std::vector<Row>& rows, const Par
     return block;
 }
 
+void add_part(const Program& program, int quantity, const std::vector<int>& block_of,
+              const std::vector<int>& local, std::vector<Block>& blocks) {
+    for (Block& block : blocks) block.parts.emplace_back();
+    for (const auto& [j, a] : nonzeros(fixed_coefficients(program, quantity))) {
+        if (j >= program.first_columns) blocks[block_of[j]].parts.back().push_back({local[j], a});
+    }
+    for (int r = 0; r < count(program.scenarios.changes); ++r) {
+        const Change& change = program.scenarios.changes[r];
+        if (!is_change_of(change, quantity) || change.column < program.first_columns) continue;
+        Block& block = blocks[block_of[change.column]];
+        block.part_patches.push_back(
+            {Slot::kQuantity, r, local[change.column], count(block.parts) - 1});
+    }
+}
+
 }  // namespace
 
 void Block::load(std::span<const double> scenario, LinearModel& copy) const {
-    for (const auto& [slot, change, at] : patches) {
+    for (const auto& [slot, change, at, part] : patches) {
         const double value = scenario[change];
         if (slot == Slot::kRowLower || slot == Slot::kRowBoth) copy.row_lower[at] = value;
         if (slot == Slot::kRowUpper || slot == Slot::kRowBoth) copy.row_upper[at] = value;
@@ -167,6 +182,24 @@ void Block::load(std::span<const double> scenario, LinearModel& copy) const {
     }
 }
 
+void Block::weigh(std::span<const double> scenario, const Vector& weights, Vector& cost) const {
+    std::ranges::fill(cost, 0);
+    for (int k = 0; k < count(parts); ++k) {
+        if (weights[k] == 0) continue;
+        for (const auto& [j, a] : parts[k]) cost[j] += weights[k] * a;
+    }
+    for (const Patch& patch : part_patches)
+        cost[patch.position] += weights[patch.part] * scenario[patch.change];
+}
+
+void Block::measure(std::span<const double> scenario, std::span<const double> solution,
+                    Vector& amounts) const {
+    amounts.clear();
+    for (const SparseVector& part : parts) amounts.push_back(dot(part, solution));
+    for (const Patch& patch : part_patches)
+        amounts[patch.part] += scenario[patch.change] * solution[patch.position];
+}
+
 void Block::aim_mixings(std::span<const double> point, LinearModel& copy) const {
     for (const Mixing& mixing : mixings) {
         const auto entries = std::span(copy.matrix.entries)
@@ -176,8 +209,10 @@ void Block::aim_mixings(std::span<const double> point, LinearModel& copy) const 
 }
 
 bool Block::same_data(std::span<const double> one, std::span<const double> other) const {
-    return std::ranges::all_of(patches,
-                               [&](const Patch& p) { return one[p.change] == other[p.change]; });
+    const auto agrees = [&](const Patch& patch) {
+        return one[patch.change] == other[patch.change];
+    };
+    return std::ranges::all_of(patches, agrees) && std::ranges::all_of(part_patches, agrees);
 }
 
 Decomposition::Decomposition(const Program& program, bool split) {
@@ -187,6 +222,12 @@ Decomposition::Decomposition(const Program& program, bool split) {
     std::vector<int> all_rows(rows.size());
     std::iota(all_rows.begin(), all_rows.end(), 0);
     links = links_of(rows, all_rows, first);
+    for (const CouplingRow& row :
+         std::span(program.coupling).first(split ? program.coupling.size() : 0)) {
+        for (const Entry& entry : row.linear) links.push_back(entry.index);
+    }
+    std::ranges::sort(links);
+    links.erase(std::unique(links.begin(), links.end()), links.end());
 
     std::vector<int> local(program.core.columns());
     std::vector<int> block_of_column(program.core.columns());
@@ -197,12 +238,18 @@ Decomposition::Decomposition(const Program& program, bool split) {
         blocks.push_back(make_block(program, rows, part, links, local));
     }
     for (int r = 0; r < count(program.scenarios.changes); ++r) {
-        const auto [slot, i, j] = program.scenarios.changes[r];
-        if (slot == Slot::kMatrix) continue;
+        const auto [slot, i, j, quantity] = program.scenarios.changes[r];
+        if (slot == Slot::kMatrix || slot == Slot::kQuantity) continue;
         if (j >= first) blocks[block_of_column[j]].patches.push_back({slot, r, local[j]});
         if (i < 0) continue;
         const auto [block, row] = place_of_row[i - program.first_rows];
         blocks[block].patches.push_back({slot, r, row});
+    }
+
+    if (!program.coupling.empty()) {
+        add_part(program, 0, block_of_column, local, blocks);
+        for (const CouplingRow& row : program.coupling)
+            add_part(program, row.quantity, block_of_column, local, blocks);
     }
 
     if (split && program.may_strengthen) strengthen(program, hull, *this);

@@ -28,6 +28,7 @@ struct Block {
         Slot slot;
         int change;
         int position;  // in the model's array for that slot
+        int part = 0;  // for `Slot::kQuantity`
     };
 
     /// The link's entry in the row of a `FlowBound`: minus `factor` times the network's flow.
@@ -43,6 +44,10 @@ struct Block {
     std::vector<int> links;    // positions in `Decomposition::links`
     std::vector<LinkRole> roles;
     std::vector<Patch> patches;
+    /// If the program has coupling rows: the cost and then each row's quantity, over the block's
+    /// own columns and without what is random.
+    std::vector<SparseVector> parts;
+    std::vector<Patch> part_patches;
     std::vector<Mixing> mixings;
     std::vector<FlowNetwork> networks;    // in the block's rows
     std::vector<FlowEntry> flow_entries;  // by network
@@ -56,6 +61,11 @@ struct Block {
     [[nodiscard]] int own() const { return count(columns); }
     /// Writes a scenario's values into a copy of `model`, which may have gained rows and columns.
     void load(std::span<const double> scenario, LinearModel& copy) const;
+    /// Makes `cost` the sum of the parts with these weights.
+    void weigh(std::span<const double> scenario, const Vector& weights, Vector& cost) const;
+    /// What a solution adds to each part.
+    void measure(std::span<const double> scenario, std::span<const double> solution,
+                 Vector& amounts) const;
     /// Gives a copy of `model` the mixing rows that are tightest at these values of its links.
     void aim_mixings(std::span<const double> point, LinearModel& copy) const;
     [[nodiscard]] bool same_data(std::span<const double> one, std::span<const double> other) const;
@@ -69,7 +79,8 @@ struct Decomposition {
     /// The links' part of a first-stage vector.
     [[nodiscard]] Vector restrict(std::span<const double> x) const;
 
-    std::vector<int> links;                    // first-stage columns, ascending
+    /// The first-stage columns that the recourse or a coupling row sees, ascending.
+    std::vector<int> links;
     std::vector<Block> blocks;                 // the linear ones first, then by size
     std::vector<LinkRole> roles;               // of each link, over all blocks with integers
     std::vector<std::uint8_t> meets_integers;  // whether a block with integers sees the link

@@ -59,7 +59,7 @@ class NetworkFinder {
         const Hull::Column& column = hull_.columns[term.column];
         return term.column >= program_.first_columns && program_.core.integer[term.column] == 0 &&
                term.value.change < 0 && term.value.most != 0 && starts_at_zero(column) &&
-               column.cost.least >= 0 && count(ends_[term.column]) <= 2;
+               hull_.harm_of(term.column).least >= 0 && count(ends_[term.column]) <= 2;
     }
 
     void explore(int start) {

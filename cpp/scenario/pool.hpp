@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "scenario/pricing.hpp"
 #include "scenario/rank_executor.hpp"
 #include "scenario/thread_executor.hpp"
 
@@ -22,6 +23,9 @@ class Pool {
     /// For the errand's lane. It shares the threads and ranks of `main`.
     Pool(const Pool& main, const Program& program, Stop& stop, const Diagnostics& diagnostics,
          Effort& effort);
+    /// For another view, in the lane of `lead`.
+    Pool(const Pool& lead, int view, const Program& program, Stop& stop,
+         const Diagnostics& diagnostics);
 
     /// See `ThreadPool`. If only one thread may talk to the ranks, an errand is not run at once.
     void send_errand(std::function<void()> errand) {
@@ -53,16 +57,25 @@ class Pool {
     void tune_first_efforts(Tuning tuning) { tuning_ = std::move(tuning); }
 
     /// Makes all recourse free of charge. Call it before the first batch.
-    void ignore_costs() { ignores_costs_ = true; }
+    void ignore_costs();
+    /// For each scenario, the values that replace its last ones from now on.
+    void set_caps(std::vector<Vector> caps) { caps_ = std::move(caps); }
+
+    /// It is null unless the program has coupling rows. Only all scenarios together are then
+    /// solved, and every reply but that of `price` is on their joint cost.
+    [[nodiscard]] const Pricing* pricing() const { return pricing_ ? &*pricing_ : nullptr; }
+    /// How closely that cost is needed: at best, or else for a guide.
+    std::function<double(bool exact)> accuracy = [](bool) { return 0.0; };
 
     Reply run(const Batch& batch);
-    Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {});
+    Reply relax(std::span<const double> x, std::vector<SparseVector> fixed_integers = {},
+                bool exact = true);
     /// Like `relax`, for these scenarios only.
-    Reply relax_some(std::span<const double> x, std::vector<int> scenarios,
-                     std::vector<SparseVector> fixed_integers = {});
+    Reply relax_some(std::span<const double> x, std::vector<int> scenarios);
     Reply solve(std::span<const double> x, std::vector<int> scenarios, int effort,
                 std::vector<SparseVector> starts, Vector goals = {});
-    Reply price(std::span<const double> x, std::vector<int> scenarios);
+    /// `weights` are those of the coupling rows, if there are any.
+    Reply price(std::span<const double> x, std::vector<int> scenarios, Vector weights);
     /// With an effort of 0 there is no table.
     Reply support(std::span<const double> x, const Box& box, int effort,
                   bool wants_solutions = false);
@@ -74,15 +87,18 @@ class Pool {
 
   private:
     Pool(const Program& program, std::shared_ptr<const Decomposition> structure,
-         std::shared_ptr<ThreadPool> threads, Lane lane, Stop& stop, const Diagnostics& diagnostics,
-         Transport* transport, Effort& effort);
+         std::shared_ptr<ThreadPool> threads, Lane lane, int view, Stop& stop,
+         const Diagnostics& diagnostics, Transport* transport, Effort& effort);
     Reply run_lps(Batch batch);
+    Reply run_at_point(Batch batch, bool exact);
+    Reply run_in_box(Batch batch, std::span<const double> x);
     [[nodiscard]] Batch batch_at(Query query, std::span<const double> x) const;
     [[nodiscard]] Batch batch_in(Query query, std::span<const double> x, const Box& box) const;
 
     std::shared_ptr<const Decomposition> structure_;
     std::shared_ptr<ThreadPool> threads_;
     Lane lane_;
+    int view_;
     Transport* transport_;
     Effort& effort_;
     std::vector<int> all_;
@@ -98,6 +114,9 @@ class Pool {
     ThreadExecutor local_;
     std::optional<RankExecutor> ranks_;
     Executor* executor_;
+    std::vector<Vector> caps_;
+    std::optional<Pricing> pricing_;
+    Vector solved_at_;  // the links at which the prices were last settled with integers
 };
 
 }  // namespace domsip

@@ -76,12 +76,12 @@ Reply RankExecutor::run_round(const Batch& batch, const std::vector<std::vector<
     return reply;
 }
 
-std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Stop& stop) {
+std::string serve_request(std::string_view request,
+                          const std::function<Reply(const Batch&)>& answer, Stop& stop) {
     double seconds = 0;
     wire::take(request, seconds);
     stop.renew(seconds);
-    const auto batch = wire::decode<Batch>(request);
-    return wire::encode(lanes.at(static_cast<int>(batch.lane))->run(batch));
+    return wire::encode(answer(wire::decode<Batch>(request)));
 }
 
 }  // namespace domsip

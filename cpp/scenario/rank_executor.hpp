@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <condition_variable>
 #include <exception>
 #include <functional>
@@ -62,6 +61,7 @@ class RankExecutor final : public Executor {
 };
 
 /// Another rank's side of `RankExecutor::run`.
-std::string serve_request(std::string_view request, std::array<Executor*, 2> lanes, Stop& stop);
+std::string serve_request(std::string_view request,
+                          const std::function<Reply(const Batch&)>& answer, Stop& stop);
 
 }  // namespace domsip

@@ -35,10 +35,24 @@ void accumulate(const Batch& batch, const Block& block, const BlockAnswer& answe
             row[links + link] = step;
     }
     for (const auto& [change, y] : answer.sensitivity) row[links + change] = y;
+    for (int k = 0; k < count(answer.amounts); ++k)
+        reply.amounts[(at * batch.weights.size()) + k] += answer.amounts[k];
     if (batch.wants_solutions) {
         SparseVector& solution = reply.solutions[at];
         solution.insert(solution.end(), answer.solution.begin(), answer.solution.end());
     }
+}
+
+// The values of the scenarios at these positions, with the batch's caps in place.
+std::vector<Vector> capped_values(const Scenarios& scenarios, const Batch& batch, int from,
+                                  int to) {
+    std::vector<Vector> capped;
+    for (int at = from; at < to && !batch.caps.empty(); ++at) {
+        const auto own = scenarios[batch.scenarios[at]];
+        Vector& values = capped.emplace_back(own.begin(), own.end());
+        std::ranges::copy_backward(batch.caps[at], values.end());
+    }
+    return capped;
 }
 
 }  // namespace
@@ -109,6 +123,8 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
     }
     Memory& memory = memory_[groups_.of(batch.scenarios[from])];
     memory.bases.resize(blocks.size());
+    if (std::exchange(memory.weights, batch.weights) != batch.weights) memory.caches.clear();
+    const std::vector<Vector> capped = capped_values(program_.scenarios, batch, from, to);
     if (batch.query == Query::kSupport) memory.caches.resize(blocks.size() * groups_.size);
     std::fill(reply.lower.begin() + from, reply.lower.begin() + to, 0);
     std::fill(reply.upper.begin() + from, reply.upper.begin() + to, 0);
@@ -140,8 +156,8 @@ void ThreadExecutor::run_group(const Batch& batch, int from, int to, Worker& wor
                 if (blocks[b].integer)
                     solver.try_first(memory.last_solution(place, l % groups_.size > 0));
             }
-            accumulate(batch, blocks[b], solver.answer(program_.scenarios[l], given, goal, cache),
-                       at, reply);
+            const auto values = capped.empty() ? program_.scenarios[l] : capped[at - from];
+            accumulate(batch, blocks[b], solver.answer(values, given, goal, cache), at, reply);
             if (own != nullptr) solver.end(*own);
         }
         solver.end(memory.bases[b]);

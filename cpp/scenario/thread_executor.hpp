@@ -38,6 +38,7 @@ class ThreadExecutor final : public Executor {
         std::vector<Basis> own_bases;   // for each block and scenario, if the block keeps those
         std::vector<Vector> solutions;  // likewise, if it has integers
         std::vector<BoxCache> caches;   // for each block and scenario, once boxes were asked for
+        Vector weights;                 // for which the caches hold
         Basis whole_basis;              // for `Query::kLeast`
 
         /// A scenario that has none yet gets that of the one before it.

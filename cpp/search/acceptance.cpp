@@ -30,16 +30,18 @@ constexpr int kLastRound = kRounds.size() - 1;
 
 }  // namespace
 
-Acceptance::Acceptance(const Prepared& prepared, const DirectCost& direct, Pool& pool,
-                       Scoreboard& board, Stop& stop)
+Acceptance::Acceptance(const Prepared& prepared, std::deque<View>& views, Scoreboard& board,
+                       Stop& stop)
     : prepared_(prepared),
       program_(prepared.program),
       risk_(board.risk()),
-      direct_(direct),
-      pool_(pool),
+      direct_(views.front().direct),
+      pool_(views.front().pool),
       board_(board),
       stop_(stop),
-      first_stage_(program_.first_stage()) {}
+      first_stage_(program_.first_stage()) {
+    if (prepared.coupled) joint_.emplace(prepared, views, board);
+}
 
 void Acceptance::clean(Vector& x) const {
     x.resize(program_.first_columns);
@@ -63,6 +65,12 @@ Verdict Acceptance::offer(Vector x, std::span<const double> known, int most_effo
 
 bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector> recourse) {
     clean(x);
+    if (joint_) {
+        if (!all_finite(recourse_cost) || !meets_first_stage(x)) return false;
+        std::optional<Decision> found = joint_->judge(std::move(x), std::move(recourse));
+        if (found) board_.offer(std::move(*found));
+        return found.has_value();
+    }
     const Vector outcomes = direct_.outcomes(x, recourse_cost);
     if (!meets_first_stage(x) || !risk_.accepts(x, outcomes)) return false;
     Decision decision = board_.decision_of(std::move(x), outcomes);
@@ -74,6 +82,8 @@ bool Acceptance::offer(Vector x, Vector recourse_cost, std::vector<SparseVector>
 }
 
 Verdict Acceptance::offer_first(Vector x, const Reply& rough) {
+    if (joint_)
+        return offer(x, rough.upper, rough.solutions) ? Verdict::kAccepted : offer(x, {}, 1);
     const Vector given = pool_.structure().restrict(x);
     clean(x);
     move_to(pool_.structure().restrict(x));
@@ -89,7 +99,7 @@ Verdict Acceptance::offer_first(Vector x, const Reply& rough) {
 std::optional<Decision> Acceptance::examine(Vector x) {
     clean(x);
     if (test(x, {}, kFullEffort, Aim::kExamine) != Verdict::kAccepted) return std::nullopt;
-    return decision_at(x, direct_.outcomes(x, upper_));
+    return joint_ ? found_ : decision_at(x, direct_.outcomes(x, upper_));
 }
 
 Decision Acceptance::decision_at(const Vector& x, const Vector& outcomes) const {
@@ -123,6 +133,8 @@ Verdict Acceptance::test(const Vector& x, std::span<const double> known, int mos
     solved_ = 0;
     move_to(pool_.structure().restrict(x));
     if (!meets_first_stage(x)) return Verdict::kRejected;
+    if (joint_)
+        return test_jointly(x, known, pool_.structure().integer ? most_effort : kFullEffort, aim);
     for (int l = 0; l < count(known); ++l)
         lower_[l] = std::min(std::max(lower_[l], known[l]), upper_[l]);
     if (const auto verdict = judge(x, aim)) return *verdict;
@@ -160,12 +172,45 @@ std::optional<Verdict> Acceptance::judge(const Vector& x, Aim aim) {
             return Verdict::kAccepted;
         }
     }
-    if (offering &&
-        least_objective >=
-            std::max(board_.cutoff(), board_.value() - board_.allowed_gap(board_.value()) / 4)) {
-        return Verdict::kNoBetter;
-    }
+    if (offering && is_no_better(least_objective)) return Verdict::kNoBetter;
     return std::nullopt;
+}
+
+bool Acceptance::is_no_better(double least_objective) const {
+    return least_objective >=
+           std::max(board_.cutoff(), board_.value() - (board_.allowed_gap(board_.value()) / 4));
+}
+
+// The lead's least costs can refute `x`, and only recourse that passes as a whole can accept it.
+// What is `known` may rest on a node's levels, so it is not kept.
+Verdict Acceptance::test_jointly(const Vector& x, std::span<const double> known, int effort,
+                                 Aim aim) {
+    found_.reset();
+    double least = -kInfinity;
+    const auto refutation = [&](std::span<const double> lower) -> std::optional<Verdict> {
+        const Vector outcomes = direct_.outcomes(x, lower);
+        if (!risk_.accepts(x, outcomes)) return Verdict::kRejected;
+        least = std::max(least, board_.objective_of(x, outcomes));
+        if (aim != Aim::kExamine && is_no_better(least)) return Verdict::kNoBetter;
+        return std::nullopt;
+    };
+    if (const auto verdict = refutation(known.empty() ? lower_ : known)) return *verdict;
+    if (effort < 0) return Verdict::kUndecided;
+
+    const Reply own = pool_.solve(x, pool_.all_scenarios(), effort, {});
+    solved_ = count(own.lower);
+    for (int l = 0; l < count(lower_); ++l) lower_[l] = std::max(lower_[l], own.lower[l]);
+    found_ = joint().judge(x, own);
+    std::optional<Verdict> verdict = refutation(lower_);
+    if (!found_ && !verdict) {
+        JointRecourse::Finding finding = joint().find_with_levels(x, own, effort);
+        found_ = std::move(finding.decision);
+        if (finding.is_refuted) verdict = Verdict::kRejected;
+    }
+    if (!found_) return verdict.value_or(Verdict::kUndecided);
+    if (aim != Aim::kExamine) board_.offer(*found_);
+    const bool is_best = found_->objective - least <= board_.allowed_gap(found_->objective) / 4;
+    return is_best || effort == kFullEffort ? Verdict::kAccepted : Verdict::kUndecided;
 }
 
 // The scenarios whose brackets still matter, most telling first.
@@ -176,6 +221,8 @@ std::vector<int> Acceptance::undecided(const Vector& x, int round) const {
     std::vector<bool> matters(most.size());
     for (const Risk::Term& term : risk_.terms) {
         if (term.is_of_cost()) term.measure->mark_open(least, most, matters);
+        if (term.shift > 0)
+            term.measure->mark_open(term.outcomes(x, least), term.outcomes(x, most), matters);
     }
     std::vector<int> open;
     for (int l = 0; l < count(least); ++l) {
@@ -197,8 +244,8 @@ Vector Acceptance::recourse_goals(const Vector& x) const {
     const Vector most = direct_.outcomes(x, upper_);
     Vector goals(least.size(), kInfinity);
     for (const Risk::Term& term : risk_.terms) {
-        if (!term.is_of_cost()) continue;
-        const Vector own = term.measure->goals(least, most);
+        if (term.quantity != 0) continue;
+        const Vector own = term.is_of_cost() ? term.measure->goals(least, most) : least;
         for (int l = 0; l < count(goals); ++l) goals[l] = std::min(goals[l], own[l]);
     }
     for (int l = 0; l < count(goals); ++l)

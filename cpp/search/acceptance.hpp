@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "program/prepare.hpp"
-#include "scenario/pool.hpp"
+#include "search/joint_recourse.hpp"
 #include "search/scoreboard.hpp"
 
 namespace domsip {
@@ -25,11 +25,11 @@ enum class Verdict : std::uint8_t {
 ///
 /// It brackets each scenario's cost and narrows the brackets, worst scenario first and with rising
 /// effort, only until the upper ends are acceptable or the lower ends are not. Either settles the
-/// true outcomes, because every measure is monotone.
+/// true outcomes, because every measure is monotone. Where quantities compete, it is the recourse
+/// that is tested, and `JointRecourse` looks for that.
 class Acceptance {
   public:
-    Acceptance(const Prepared& prepared, const DirectCost& direct, Pool& pool, Scoreboard& board,
-               Stop& stop);
+    Acceptance(const Prepared& prepared, std::deque<View>& views, Scoreboard& board, Stop& stop);
 
     /// Tests `x` and offers it to the scoreboard. `known` holds proven lower bounds on the
     /// scenarios' recourse costs at `x`, if there are any.
@@ -53,11 +53,15 @@ class Acceptance {
     [[nodiscard]] const Vector& lower() const { return lower_; }
     /// How many scenarios the last test solved.
     [[nodiscard]] int scenarios_solved() const { return solved_; }
+    /// There is one only where quantities compete.
+    JointRecourse& joint() { return joint_.value(); }
 
   private:
     enum class Aim : std::uint8_t { kExamine, kValue, kAnyDecision };
 
     Verdict test(const Vector& x, std::span<const double> known, int most_effort, Aim aim);
+    Verdict test_jointly(const Vector& x, std::span<const double> known, int effort, Aim aim);
+    [[nodiscard]] bool is_no_better(double least_objective) const;
     void move_to(Vector links);
     std::optional<Verdict> judge(const Vector& x, Aim aim);
     [[nodiscard]] Decision decision_at(const Vector& x, const Vector& outcomes) const;
@@ -73,6 +77,8 @@ class Acceptance {
     Scoreboard& board_;
     Stop& stop_;
     LinearModel first_stage_;
+    std::optional<JointRecourse> joint_;
+    std::optional<Decision> found_;  // by the last joint test
 
     // The brackets at the links tested last.
     std::optional<Vector> links_;

@@ -5,22 +5,37 @@
 #include <utility>
 
 namespace domsip {
+namespace {
+
+double linear_value(const Objective& objective, std::span<const double> x) {
+    ExactSum sum;
+    sum += objective.offset;
+    for (int j = 0; j < count(objective.linear); ++j) {
+        if (x[j] != 0) sum += objective.linear[j] * x[j];
+    }
+    return sum.value();
+}
+
+}  // namespace
 
 Scoreboard::Scoreboard(const Prepared& prepared, const Settings& settings, Stop& stop)
     : program_(prepared.program),
+      whole_(prepared.whole()),
       settings_(settings),
       stop_(stop),
       objective_(program_.objective),
-      risk_(program_, objective_) {
+      risk_(program_, objective_),
+      whole_objective_(whole_.objective) {
+    if (prepared.coupled) whole_risk_.emplace(whole_, whole_objective_);
     bool whole = !risk_.in_objective();
     for (int j = 0; j < program_.first_columns; ++j) {
         whole = whole && (objective_.linear[j] == 0 || program_.core.integer[j] != 0);
     }
     step_ = whole ? common_divisor(objective_.linear) : 0;
-    Vector coefficients = program_.objective_slopes();
+    Vector coefficients = whole_.objective_slopes();
     coefficients.push_back(objective_.cost_weight() * prepared.least_cost);
     coefficients.push_back(objective_.cost_weight() * prepared.typical_cost);
-    for (const RiskTerm& term : objective_.terms) {
+    for (const RiskTerm& term : whole_objective_.terms) {
         if (!term.kind.has_unit) coefficients.push_back(term.weight);
     }
     least_unit_ = least_magnitude(coefficients);
@@ -28,31 +43,27 @@ Scoreboard::Scoreboard(const Prepared& prepared, const Settings& settings, Stop&
 }
 
 void Scoreboard::seek_any_decision() {
-    objective_ = {Vector(objective_.linear.size()), 0, 0};
+    whole_objective_ = objective_ = {Vector(objective_.linear.size()), 0, 0};
+    if (whole_risk_) whole_risk_.emplace(whole_, whole_objective_);
     risk_ = Risk(program_, objective_);
     step_ = 0;
     unit_ = least_unit_ = 1;
 }
 
 double Scoreboard::objective_of(std::span<const double> x, std::span<const double> outcomes) const {
-    ExactSum sum;
-    sum += objective_.offset;
-    for (int j = 0; j < count(objective_.linear); ++j) {
-        if (x[j] != 0) sum += objective_.linear[j] * x[j];
-    }
-    return sum.value() + risk_.value(x, outcomes);
+    return linear_value(objective_, x) + risk_.value(x, outcomes);
 }
 
 Decision Scoreboard::decision_of(Vector x, std::span<const double> outcomes) const {
     Decision decision;
-    decision.objective = objective_of(x, outcomes);
+    decision.objective = linear_value(whole_objective_, x) + whole_risk().value(x, outcomes);
     for (int j = 0; j < count(x); ++j) {
         // An integer's term is exact, be it the P of a penalty P - P z.
         const double share =
             program_.core.integer[j] != 0 ? tolerance::kRoundOff : tolerance::kCancellation;
-        decision.error += share * std::abs(objective_.linear[j] * x[j]);
+        decision.error += share * std::abs(whole_objective_.linear[j] * x[j]);
     }
-    decision.error += tolerance::kDualityGap * risk_.size(x, outcomes, outcomes);
+    decision.error += tolerance::kDualityGap * whole_risk().size(x, outcomes, outcomes);
     decision.x = std::move(x);
     return decision;
 }

@@ -31,12 +31,16 @@ class Scoreboard {
     /// What is minimised. It is the program's unless `seek_any_decision` was called.
     [[nodiscard]] const Objective& objective() const { return objective_; }
     [[nodiscard]] const Risk& risk() const { return risk_; }
+    /// The same of `Prepared::whole`, by which decisions are judged.
+    [[nodiscard]] const Objective& whole_objective() const { return whole_objective_; }
+    [[nodiscard]] const Risk& whole_risk() const { return whole_risk_ ? *whole_risk_ : risk_; }
     /// The typical size of the objective's coefficients, which no penalty among them inflates.
     [[nodiscard]] double unit() const { return unit_; }
     /// Makes the objective zero, so that the first acceptable decision ends the search.
     void seek_any_decision();
     [[nodiscard]] double objective_of(std::span<const double> x,
                                       std::span<const double> outcomes) const;
+    /// From the stacked outcomes of the whole program.
     [[nodiscard]] Decision decision_of(Vector x, std::span<const double> outcomes) const;
 
     [[nodiscard]] const std::optional<Decision>& incumbent() const { return incumbent_; }
@@ -71,10 +75,13 @@ class Scoreboard {
     void record(bool always);
 
     const Program& program_;
+    const Program& whole_;
     const Settings& settings_;
     Stop& stop_;
     Objective objective_;
     Risk risk_;
+    Objective whole_objective_;
+    std::optional<Risk> whole_risk_;  // if it is another
     double step_ = 0;  // the objective, less its offset, is a multiple of this, if it is not 0
     double unit_ = 1;
     double least_unit_ = 1;  // of the coefficients

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@
 #include "search/scoreboard.hpp"
 #include "search/settings.hpp"
 #include "search/statistics.hpp"
+#include "search/view.hpp"
 
 namespace domsip {
 
@@ -69,14 +71,18 @@ class Search {
         return !program.core.has_integers() && !risk.has_levels();
     }
 
+    /// The stacked outcomes of a decision in the whole program.
+    [[nodiscard]] Vector outcomes_of(const Decision& decision) const;
+
     const Prepared& prepared;
     const Program& program;
     const Settings& settings;
     const Hooks& hooks;
     Stop& stop;
-    DirectCost direct;
-    Workspace workspace;  // of the calling thread; its effort includes the pool's
-    Pool pool;
+    Workspace workspace;  // of the calling thread; its effort includes the pools'
+    std::deque<View> views;
+    const DirectCost& direct;  // of the lead
+    Pool& pool;                // likewise
     Scoreboard board;
     const Risk& risk;
     Acceptance acceptance;
@@ -89,6 +95,10 @@ class Search {
     Pilot pilot = nullptr;
 
   private:
+    View& add_views(Transport* transport);
+    View& add_views_like(const Search& main);
+    void set_accuracies();
+
     Phase phase_ = Phase::kSearch;
     bool hides_objective_ = false;
 };

@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Maximize",
+    "Measurement",
     "Minimize",
     "ModelError",
     "ModelWarning",
@@ -37,18 +38,29 @@ __all__ = [
     "Variable",
     "abs",
     "cumsum",
+    "cvar",
     "diff",
     "expectation",
+    "flatten",
     "from_cvxpy",
     "hstack",
+    "max",
     "maximum",
+    "mean",
+    "min",
     "minimum",
     "multiply",
+    "neg",
+    "norm",
     "pos",
+    "probability",
+    "quantile",
     "read",
     "reshape",
+    "semideviation",
     "sum",
     "vstack",
+    "worst",
 ]
 
 if TYPE_CHECKING:
@@ -60,11 +72,12 @@ if TYPE_CHECKING:
         abs,
         cumsum,
         diff,
-        expectation,
+        flatten,
         hstack,
         maximum,
         minimum,
         multiply,
+        neg,
         pos,
         reshape,
         sum,
@@ -75,7 +88,10 @@ if TYPE_CHECKING:
     from domsip.model.expression import Expression
     from domsip.model.goals import Dominance, Maximize, Minimize
     from domsip.model.leaves import Parameter, Uncertain, Variable
+    from domsip.model.reductions import max, mean, min, norm
+    from domsip.model.risk import cvar, expectation, probability, quantile, semideviation, worst
     from domsip.model.stages import FirstStage, Scenario
+    from domsip.report.measurements import Measurement
     from domsip.report.results.evaluation import Evaluation
     from domsip.report.results.explanation import Explanation
     from domsip.report.results.result import Result

@@ -8,7 +8,9 @@ from domsip.solve.options import Options
 
 class Failure(RuntimeError): ...
 class TooLarge(ValueError): ...
-class Unsupported(ValueError): ...
+
+class Unsupported(ValueError):
+    """If a bound would help, the arguments go on with its column, and whether it is the upper."""
 
 class Transport(Protocol):
     """Rank 0's link to the other ranks. Every `send` is followed by one `receive`."""

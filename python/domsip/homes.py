@@ -12,19 +12,19 @@ from typing import Any
 # A lasting name never changes. Where the source calls the thing otherwise, write "name:attribute".
 _NAMES_BY_MODULE = {
     "errors": "InputError InputWarning ModelError ModelWarning SolverError",
-    "program": "Program Scenarios Target",
+    "program": "Program Quantity Requirement RiskTerm Scenarios Target",
     "layout": "Placement",
     "solve.dual_options": "BranchPoint BuiltInHeuristic DualOptions NodeOrder",
     "solve.options": "Diagnostics Options",
     "solve.solution": "Method Phase Progress Solution Status",
     "solve.diagnosis": "Cause",
     "model.algebra.labels": "Axis Labels",
-    "model.algebra.nodes": "Accumulation Decision Derived Expectation Maximum Mean RunningSum "
-    "Samples Setting:ParameterValue",
+    "model.algebra.nodes": "Accumulation Decision Derived Expectation Maximum Mean Measure Peak "
+    "Peaks RunningSum Samples Setting:ParameterValue",
     "model.algebra.terms": "Terms",
     "model.algebra.values": "NoValueError",
     "model.algebraic": "AlgebraicModel",
-    "model.atoms": "abs cumsum diff expectation hstack maximum minimum multiply pos reshape sum "
+    "model.atoms": "abs cumsum diff flatten hstack maximum minimum multiply neg pos reshape sum "
     "vstack",
     "model.benchmark": "Benchmark",
     "model.constraint": "Constraint Sense",
@@ -33,7 +33,10 @@ _NAMES_BY_MODULE = {
     "model.goals": "Dominance Maximize Minimize",
     "model.leaves": "Parameter Uncertain Variable",
     "model.lowering.columns": "Columns",
+    "model.reductions": "max mean min norm",
+    "model.risk": "cvar expectation probability quantile semideviation worst",
     "model.stages": "FirstStage Scenario",
+    "report.measurements": "Measurement",
     "report.plot": "Picture:_Picture",
     "report.results.evaluation": "Evaluation",
     "report.results.explanation": "Explanation",

@@ -5,6 +5,9 @@
     f_l(x) = cost_offset + min { cost'(x, y) : (x, y) meets the second-stage rows }
 
 with the data of scenario l. A program always minimises, and its outcomes are always costs.
+
+The objective may also hold `terms`, and there may be `requirements`. Those measure the cost or
+other `quantities`, and the recourse of all scenarios is then chosen together.
 """
 
 from __future__ import annotations
@@ -35,6 +38,7 @@ class Slot(IntEnum):
     ROW_BOTH = 5  # both sides of an equation
     COLUMN_LOWER = 6
     COLUMN_UPPER = 7
+    QUANTITY = 8  # a coefficient or, with column -1, the offset; the row is the quantity's number
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,41 @@ class Target(Stored):
 
 
 @dataclass(frozen=True, eq=False)
+class Quantity(Stored):
+    """An affine function of both stages, of which small values are preferred."""
+
+    coefficients: Floats  # of every column
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class RiskTerm(Stored):
+    """One of the core's measures, of one quantity."""
+
+    measure: str  # as `cpp/risk/registry.cpp` names it
+    quantity: int = 0  # 0 is the cost, and the program's own are counted from 1
+    weight: float = 0.0  # of its value; 0 for dominance, which has none
+    level: float = 0.0  # for "mean_semideviation", the weight of the semideviation beside the mean
+    threshold: float = 0.0  # that "exceedance" gives the probability of passing
+    target: Target | None = None  # for "order_1" and "order_2"
+    # Only reports read these: what the user calls the quantity, and -1 if theirs is its negative.
+    name: str = "cost"
+    sign: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement(Stored):
+    """Either one term of dominance, or: linear'x + the terms' weighted values <= upper."""
+
+    terms: tuple[RiskTerm, ...]
+    upper: float = np.inf
+    linear: Floats | None = None  # of the first-stage columns
+    # Only reports read these: what messages call it, and for dominance its place among the user's.
+    name: str = ""
+    place: int = 0
+
+
+@dataclass(frozen=True, eq=False)
 class Program(Stored):
     """One core scenario, first stage first in both rows and columns, and what scenarios change."""
 
@@ -89,6 +128,51 @@ class Program(Stored):
     # only reports and writers read these, to turn values back.
     objective_sign: int = 1
     outcome_sign: int = 1
+    quantities: tuple[Quantity, ...] = ()
+    terms: tuple[RiskTerm, ...] = ()  # of the objective
+    requirements: tuple[Requirement, ...] = ()
+
+    @property
+    def all_terms(self) -> list[RiskTerm]:
+        return [*self.terms, *(term for each in self.requirements for term in each.terms)]
+
+    def unheld(self, holder: str) -> str | None:
+        """Names a measure that is too much for what holds only the cost's dominance and mean."""
+        if not self.terms and not self.requirements:
+            return None
+        known = self.all_terms or [RiskTerm("expectation")]
+        term = max(known, key=lambda own: (own.measure != "expectation", own not in self.terms))
+        words = {
+            "exceedance": "probability",
+            "excess": "expected excess",
+            "mean_semideviation": "semideviation",
+        }
+        what = f"the measure {words.get(term.measure, term.measure)}"
+        if term.target:
+            what = "dominance with an outcome= of its own"
+        elif term.measure == "expectation":
+            what += " in a constraint" if self.requirements else f" of {term.name}"
+        return f"{holder} cannot hold {what}"
+
+    def gain(self, quantity: int, decision: Floats, recourse: Floats | None = None) -> Floats:
+        """What steps in the first stage and in each scenario's recourse add to a quantity."""
+        table, first = self.scenarios, self.first_columns
+        if quantity:
+            fixed = self.quantities[quantity - 1].coefficients
+            random = (table.slot == Slot.QUANTITY) & (table.row == quantity) & (table.column >= 0)
+        else:
+            fixed, random = self.cost, table.slot == Slot.COST
+        gain = np.full(len(table), fixed[:first] @ decision)
+        if recourse is not None:
+            gain += recourse @ fixed[first:]
+        for entry in np.flatnonzero(random):
+            column = table.column[entry]
+            surplus = table.values[:, entry] - fixed[column]
+            if column < first:
+                gain += surplus * decision[column]
+            elif recourse is not None:
+                gain += surplus * recourse[:, column - first]
+        return gain
 
     @property
     def second_columns(self) -> int:

@@ -253,7 +253,7 @@ def test_a_benchmark_of_a_maximisation_holds_profits(ddsip):
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("ddsip.conf", "RISKMO     0", "RISKMO -5", r"line 7: .*\(tail value-at-risk\)"),
+        ("ddsip.conf", "RISKMO     0", "RISKMO -7", "line 7: .*standard deviation"),
         ("ddsip.conf", "F_", "G_", "no column .* has the PREFIX 'G_'"),
         ("ddsip.conf", "RISKMO", "FIRSTVAR", "FIRSTVAR is 0, but"),
         ("rhs.sc", "scene", "stage", "line 2: the model has no row 'stage'"),

@@ -127,9 +127,9 @@ def test_the_mean_of_a_vector_may_stand_in_the_objective():
 @pytest.mark.parametrize(
     ("use", "message"),
     [
-        (lambda mean: ds.pos(mean) <= 1, "objective only"),
-        (lambda mean: ds.Scenario(ds.pos(ds.pos(mean))), "objective only"),
-        (lambda mean: ds.Minimize(ds.abs(mean)), "linearly"),
+        (lambda mean: ds.pos(mean) <= 1, "only be added up"),
+        (lambda mean: ds.Scenario(ds.pos(ds.pos(mean))), "measure"),
+        (lambda mean: ds.Minimize(ds.abs(mean)), "only be added up"),
         (lambda mean: ds.Minimize(ds.expectation(mean)), "nested"),
         (lambda mean: ds.Minimize(ds.expectation(ds.pos(mean))), "nested"),
         (lambda mean: ds.expectation([np.ones(2), np.ones(3)]), "lists shapes"),

@@ -20,6 +20,10 @@ def expecting(inside, scenarios=scenario, sense=ds.Minimize):
     return ds.Problem(sense(ds.expectation(inside)), first, scenarios)
 
 
+def limiting(constraint):
+    return ds.Problem(goal, first, scenario, constraints=[constraint])
+
+
 MISTAKES = [
     (lambda: x + np.ones(4), r"shapes \(3,\) and \(4,\)"),
     (lambda: x <= [1, 2], r"shapes \(3,\) and \(2,\)"),
@@ -89,7 +93,7 @@ MISTAKES = [
     (lambda: ds.FirstStage([ds.Variable(3, bounds=[0, demand])]), "cannot be Uncertain"),
     (lambda: ds.FirstStage([x[0]]), "whole Variables"),
     (lambda: ds.Minimize(demand @ x), "take its ds.expectation"),
-    (lambda: ds.expectation(demand @ x) >= 0, "objective only"),
+    (lambda: ds.FirstStage([x], 0, ds.expectation(demand @ x) >= 0), r"Problem\(.*constraints="),
     (lambda: ds.Dominance(budget, order=3), "1 or 2, not 3"),
     (lambda: ds.Dominance(budget, order="2"), "1 or 2"),
     (lambda: ds.Dominance([1, 2]), "takes a ds.Benchmark"),
@@ -103,13 +107,35 @@ MISTAKES = [
     (lambda: ds.Problem(goal, first, ds.Scenario(profit=1)), "mix cost= and profit="),
     (lambda: ds.Problem(ds.Minimize(y[0]), first, scenario), "'y', which is recourse"),
     (lambda: ds.Problem(goal, first, ds.Scenario(0, y <= -np.inf)), "no number can meet"),
-    (lambda: expecting(y[0]), "multiple of the scenario's cost"),
-    (lambda: expecting(ds.Variable()), "multiple of the scenario's cost"),
-    (lambda: expecting(scenario.cost, sense=ds.Maximize), "non-negative multiple"),
-    (lambda: expecting(plain.cost, [plain, ds.Scenario(2 * ds.sum(y))]), "For a list"),
+    (lambda: expecting(plain.cost, [plain, ds.Scenario(ds.Variable())]), "Give it a list"),
     (lambda: expecting([plain.cost] * 3, [plain] * 2), "3 expressions for 2"),
     (lambda: expecting(ds.Uncertain([1, 2]) * x[0]), "different numbers of scenarios"),
-    (lambda: expecting(demand @ x, plain), "the scenarios hold none"),
+    (lambda: expecting(demand @ x, ds.Scenario(0, names=["only"])), "the scenarios hold none"),
+    (lambda: ds.Maximize(ds.cvar(y[0], 0.9)), r"-ds.cvar\(-profit, 0.9\)"),
+    (lambda: ds.Minimize(-ds.worst(y[0])), r"-ds.worst\(-profit\)"),
+    (lambda: ds.quantile(y[0], 0.9) >= 3, r"-ds.quantile\(-profit, 0.9\)"),
+    (lambda: ds.cvar(y[0], 0.9) == 3, "bounded above"),
+    (lambda: ds.probability(y <= 0) <= 0.05, "bounded below"),
+    (lambda: ds.Minimize(ds.probability(y <= 0)), "maximised"),
+    (lambda: ds.cvar(y[0] - ds.expectation(y[0]), 0.9), "nested"),
+    (lambda: ds.probability(ds.worst(y[0]) <= 1), "nested"),
+    (lambda: ds.expectation(ds.cvar(y[0], 0.5)), "nested"),
+    (lambda: ds.Dominance(budget, outcome=ds.worst(y[0])), "nested"),
+    (lambda: ds.cvar(y[0], 95), r"between 0 and 1, as in ds.cvar\(cost, 0.95\), and is 95"),
+    (lambda: ds.quantile(y[0], 0), "between 0 and 1"),
+    (lambda: ds.cvar(y[0], 1), "ds.worst"),
+    (lambda: ds.cvar(y[0], x[0]), "a number or a Parameter"),
+    (lambda: ds.cvar(y, 0.5), "scalar"),
+    (lambda: ds.cvar(-ds.pos(y[0]), 0.5), "convex cost, or a concave profit"),
+    (lambda: ds.probability(y[0]), "takes constraints"),
+    (lambda: ds.probability([]), "needs a constraint"),
+    (lambda: limiting(y[0] <= 3), "'y', which is recourse.*ds.expectation"),
+    (lambda: limiting(y[0] + ds.worst(y[1]) <= 3), "'y', which is recourse"),
+    (lambda: limiting(x >= demand), "Uncertain data outside any measure"),
+    (lambda: limiting(ds.semideviation(y[0]) <= 3), "added to the expectation"),
+    (lambda: limiting(ds.expectation(y[0]) + 2 * ds.semideviation(y[0]) <= 3), "at most"),
+    (lambda: ds.Dominance(budget, profit=True), "outcome="),
+    (lambda: ds.norm(x, 2), "1 or"),
 ]
 
 

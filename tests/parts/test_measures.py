@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from parts.risk_models import VALUED, RiskModel, Term
 
 from domsip import _core
 from domsip.program import Target
 from domsip.solve.options import Diagnostics, Options
 from parts import risk_models
 from parts.bindings import bound
-from parts.risk_models import VALUED, RiskModel, Term
 from parts.test_cuts import program_on_grid
 from solver import oracle
 

@@ -153,7 +153,7 @@ def test_only_a_result_has_statistics(tmp_path):
     assert list(pd.read_csv(tmp_path / "parts.csv")["part"]) == list(table.index)
     again = pickle.loads(pickle.dumps(result)).table("statistics")
     assert list(again["seconds"]) == list(table["seconds"])
-    with pytest.raises(ds.ModelError, match="outcomes, slack, not 'statistics'"):
+    with pytest.raises(ds.ModelError, match="outcomes, slack, measures, not 'statistics'"):
         problem.evaluate({"stock": 5}).table("statistics")
 
 

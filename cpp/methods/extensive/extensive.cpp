@@ -33,10 +33,10 @@ class Extensive {
         : search_(search),
           heuristics_(heuristics),
           rival_(rival),
-          workspace_(search.program, search.stop, search.settings.diagnostics),
-          program_(search.program),
-          form_(program_, search.board.objective(), true, search.stop),
-          offset_(search.board.objective().offset) {}
+          workspace_(search.prepared.whole(), search.stop, search.settings.diagnostics),
+          program_(search.prepared.whole()),
+          form_(program_, search.board.whole_objective(), true, search.stop),
+          offset_(search.board.whole_objective().offset) {}
 
     [[nodiscard]] const LinearModel& model() const { return form_.model; }
 

@@ -18,8 +18,8 @@ constexpr std::int64_t kMostOwnNodes = 1'000'000;
 }  // namespace
 
 bool OwnSearch::suits(const Search& search) {
-    const Program& program = search.program;
-    const double size = ExtensiveForm::size_of(program, search.risk);
+    const Program& program = search.prepared.whole();
+    const double size = ExtensiveForm::size_of(program, search.board.whole_risk());
     if (search.settings.diagnostics.highs_only || !program.core.has_integers()) return false;
     if (search.pool.structure().integer && size <= kLargestOwnSize) return true;
     return program.scenarios.size() <= kHandful && size <= kLargestHandful;
@@ -28,7 +28,7 @@ bool OwnSearch::suits(const Search& search) {
 OwnSearch::OwnSearch(Search& search, Heuristics& heuristics)
     : search_(search),
       heuristics_(heuristics),
-      form_(search.program, search.board.objective(), true, search.stop),
+      form_(search.prepared.whole(), search.board.whole_objective(), true, search.stop),
       relaxed_(form_.model),
       solver_(search.workspace) {
     if (search.stop.requested()) return;
@@ -47,7 +47,7 @@ bool OwnSearch::run_until(std::int64_t work) {
     if (board.incumbent()) {
         // Round-off must not leave the bound a hair short.
         const double cutoff = board.cutoff() + (board.allowed_gap(board.value()) / 50);
-        limits_.cutoff = std::min(limits_.cutoff, cutoff - board.objective().offset);
+        limits_.cutoff = std::min(limits_.cutoff, cutoff - board.whole_objective().offset);
     }
     if (board.value() < seen_) {
         const Vector best = solution_of(search_, *board.incumbent());

@@ -9,7 +9,7 @@
 namespace domsip {
 
 void relax_definitions(const Search& search, LinearModel& model) {
-    const Program& program = search.program;
+    const Program& program = search.prepared.whole();
     for (int l = 0; l < program.scenarios.size(); ++l)
         model.row_lower[ExtensiveForm::outcome_row(program, l)] = -kInfinity;
     const Decomposition& structure = search.pool.structure();
@@ -32,7 +32,7 @@ void relax_definitions(const Search& search, LinearModel& model) {
 }
 
 void bound_flows(const Search& search, LinearModel& model) {
-    const Program& program = search.program;
+    const Program& program = search.prepared.whole();
     LinearModel relaxed = model;
     relax_definitions(search, relaxed);
     Presolve presolve;
@@ -52,10 +52,10 @@ void bound_flows(const Search& search, LinearModel& model) {
 }
 
 void drop_implied_scenarios(const Search& search, LinearModel& model) {
-    const Program& program = search.program;
-    if (count(search.risk.terms) != 1) return;
-    for (const int l :
-         implied_scenarios(program, search.risk.terms.front().measure->root_levels())) {
+    const Program& program = search.prepared.whole();
+    if (count(search.board.whole_risk().terms) != 1) return;
+    for (const int l : implied_scenarios(
+             program, search.board.whole_risk().terms.front().measure->root_levels())) {
         for (int i = ExtensiveForm::outcome_row(program, l - 1) + 1;
              i <= ExtensiveForm::outcome_row(program, l); ++i) {
             model.row_lower[i] = -kInfinity;

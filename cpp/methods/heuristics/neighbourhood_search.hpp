@@ -19,7 +19,6 @@ class NeighbourhoodSearch : public Heuristic {
         // The root's centre solves a convex problem without constraints on its own.
         return hint.master != nullptr && search.work() >= wait_of(search) &&
                (search.risk.constrains() || search.program.core.has_integers()) &&
-               std::ranges::all_of(search.risk.terms, &RiskTerm::is_of_cost) &&
                !search.stop.requested();
     }
 

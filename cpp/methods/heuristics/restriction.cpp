@@ -20,11 +20,10 @@ Cuts moved_in(Cuts cuts, int first_columns, double inset) {
     return cuts;
 }
 
-}  // namespace
-
-std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
-                                            const std::vector<SparseVector>& recourse,
-                                            double leniency, double inset) {
+// Each column may move by its `reach`, which keeps the master bounded before it has cuts.
+std::optional<Restricted> solve_within(const Hint& hint, const Vector& x, const Vector& reach,
+                                       const std::vector<SparseVector>& recourse, double leniency,
+                                       double inset) {
     constexpr int kMostPasses = 300;
     constexpr int kRoundsPerPass = 20;
     Search& search = hint.search;
@@ -38,16 +37,15 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
     if (hint.master != nullptr) master.set_pool(inside(hint.master->pool()));
     Box box = master.root_box();
     for (int j = 0; j < program.first_columns; ++j) {
-        // The reach keeps the master bounded before it has cuts.
-        const double reach = program.core.integer[j] != 0 ? 0 : 1e3 * std::max(1.0, std::abs(x[j]));
-        box.lower[j] = std::max(box.lower[j], x[j] - reach);
-        box.upper[j] = std::min(box.upper[j], x[j] + reach);
+        box.lower[j] = std::max(box.lower[j], x[j] - reach[j]);
+        box.upper[j] = std::min(box.upper[j], x[j] + reach[j]);
     }
     master.load(box, {});
     Levels levels(search.risk, program.scenarios.probability);
     Separator separator(search, levels, leniency);
     // Each cap is a cut of its own, so a pass yields far more than the few that are taken from it.
-    const bool reuses_passes = search.risk.has_levels() && fixed.empty();
+    const bool reuses_passes =
+        (search.risk.has_levels() || !search.risk.sides.empty()) && fixed.empty();
     Relaxation relaxation(search);
     const auto pass_at = [&](const Vector& at) {
         if (hint.pause) hint.pause();
@@ -55,7 +53,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
                              : Minorants{at, search.pool.relax(at, fixed)};
     };
     const Minorants minorants = pass_at(x);
-    levels.assign_by_rank(x, search.direct.outcomes(x, minorants.reply.lower));
+    levels.assign_by_rank(x, outcomes_at(search, minorants, x));
     Vector point = x;
     point.resize(master.columns(), -1e9);
     point[master.elastic_column()] = 0;
@@ -87,6 +85,29 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
         master.add(inside(cuts));
     }
     return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
+                                            const std::vector<SparseVector>& recourse,
+                                            double leniency, double inset) {
+    Vector reach;
+    for (int j = 0; j < hint.search.program.first_columns; ++j) {
+        const bool is_integer = hint.search.program.core.integer[j] != 0;
+        reach.push_back(is_integer ? 0 : 1e3 * std::max(1.0, std::abs(x[j])));
+    }
+    return solve_within(hint, x, reach, recourse, leniency, inset);
+}
+
+Vector with_best_anchors(Search& search, Vector x) {
+    const auto& coupled = search.prepared.coupled;
+    if (!coupled || coupled->anchors.empty()) return x;
+    search.acceptance.clean(x);
+    Vector reach(x.size());
+    for (const Coupled::Anchor& anchor : coupled->anchors) reach[anchor.column] = tolerance::kFar;
+    const auto found = solve_within({search, Occasion::kNearMiss, x}, x, reach, {}, 0, 0);
+    return found ? found->x : x;
 }
 
 }  // namespace domsip

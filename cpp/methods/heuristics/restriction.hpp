@@ -18,4 +18,7 @@ std::optional<Restricted> solve_restriction(const Hint& hint, const Vector& x,
                                             const std::vector<SparseVector>& recourse,
                                             double leniency, double inset = 0);
 
+/// The user's part of `x`, with the anchors that are best for its LPs.
+Vector with_best_anchors(Search& search, Vector x);
+
 }  // namespace domsip

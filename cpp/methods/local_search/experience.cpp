@@ -15,20 +15,26 @@ Experience::Experience(Search& run) : search(run), relaxation(run) {
     pseudo_costs.reset(search.program.first_columns);
 }
 
-Plan Experience::plan_of(Vector x, const Vector& recourse) const {
+Vector Experience::outcomes_of(const Vector& x, const Vector& recourse) {
+    Vector own = search.direct.outcomes(x, recourse);
+    if (search.risk.sides.empty()) return own;
+    Vector stacked = outcomes_at(search, relaxation.pass(x, false), x);
+    std::ranges::copy(own, stacked.begin());
+    return stacked;
+}
+
+Plan Experience::plan_of(Vector x, const Vector& recourse) {
     Plan plan{std::move(x)};
-    plan.outcomes = search.direct.outcomes(plan.x, recourse);
-    if (!std::ranges::all_of(plan.outcomes, [](double f) { return std::isfinite(f); })) return plan;
+    plan.outcomes = outcomes_of(plan.x, recourse);
+    if (!all_finite(recourse)) return plan;
     plan.objective = search.board.objective_of(plan.x, plan.outcomes);
     if (!search.risk.constrains()) {
         plan.shortfall = -kInfinity;
         return plan;
     }
-    Vector lowered = plan.outcomes;
     const auto is_enough = [&](double shortfall) {
-        for (int l = 0; l < count(lowered); ++l) lowered[l] = plan.outcomes[l] - shortfall;
-        search.workspace.effort.work += 30 * count(lowered);
-        return search.risk.accepts(plan.x, lowered);
+        search.workspace.effort.work += 30 * count(plan.outcomes);
+        return search.risk.accepts(plan.x, plan.outcomes, 1, shortfall);
     };
     // Outwards from zero until the verdict turns, and then by bisection.
     const bool acceptable = is_enough(0);

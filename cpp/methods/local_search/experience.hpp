@@ -28,8 +28,10 @@ struct Guide {
 struct Experience {
     explicit Experience(Search& run);
 
-    /// Judges a first stage by its scenarios' recourse costs.
-    [[nodiscard]] Plan plan_of(Vector x, const Vector& recourse) const;
+    /// The stacked outcomes of a first stage with these recourse costs, and with the sides' LPs.
+    Vector outcomes_of(const Vector& x, const Vector& recourse);
+    /// Judges a first stage by those.
+    Plan plan_of(Vector x, const Vector& recourse);
     /// What the local search minimises. Dominance is a penalty in it, so that a tight benchmark is
     /// met step by step, and so that a search may cross plans that are a little too risky.
     [[nodiscard]] double merit(const Plan& plan) const;

@@ -118,8 +118,8 @@ Ranking LocalSearch::rank_anew(const LinearModel& frame) {
         const std::optional<Guide> relaxed = SubSearch(experience_, frame, plan_, ranking).relax(1);
         if (!relaxed) break;
         ranking.x = relaxed->x;
-        ranking.outcomes = search_.direct.outcomes(
-            ranking.x, experience_.relaxation.pass(ranking.x, false).reply.lower);
+        ranking.outcomes =
+            outcomes_at(search_, experience_.relaxation.pass(ranking.x, false), ranking.x);
     }
     ranking.spare = 0;
     return ranking;
@@ -172,7 +172,7 @@ void LocalSearch::round_guide() {
     const bool is_plan = neighbourhoods_.decisions().empty() && roundings_ == 0 &&
                          search_.acceptance.meets_first_stage(rounded);
     plan_ = is_plan ? experience_.plan_of(rounded, recourse)
-                    : Plan{point, search_.direct.outcomes(point, recourse)};
+                    : Plan{point, experience_.outcomes_of(point, recourse)};
     std::vector<int> freed;
     for (const int j : neighbourhoods_.decisions()) {
         rounded[j] = std::round(rounded[j]);
@@ -258,10 +258,12 @@ bool LocalSearch::wants_sample() const {
 
 // Takes the scenarios that have failed, and more each time from across the outcomes.
 void LocalSearch::try_sample() {
-    const std::vector<int> ranked = descending(
-        plan_.exists() ? plan_.outcomes
-                       : search_.direct.outcomes(
-                             root_.x, experience_.relaxation.pass(root_.x, false).reply.lower));
+    Vector outcomes = plan_.exists()
+                          ? plan_.outcomes
+                          : search_.direct.outcomes(
+                                root_.x, experience_.relaxation.pass(root_.x, false).reply.lower);
+    outcomes.resize(search_.program.scenarios.size());
+    const std::vector<int> ranked = descending(outcomes);
     const int spread = std::min(sample_size(), count(ranked));
     ++samples_;
     std::vector<int> chosen(

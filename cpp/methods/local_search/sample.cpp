@@ -17,6 +17,8 @@ Program sample_of(const Program& whole, const std::vector<int>& scenarios) {
                  {{}, whole.scenarios.changes, {}},
                  {},
                  {},
+                 whole.quantities,
+                 {},
                  whole.forgives_dust,
                  whole.may_strengthen};
     for (const int l : scenarios) {

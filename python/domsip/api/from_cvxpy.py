@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from domsip.api.problem import Problem
+from domsip.errors import ModelError
 from domsip.model.goals import Dominance, as_dominances
 
 
@@ -53,6 +54,11 @@ def from_cvxpy(
     from domsip.model.cvxpy_bridge.model import CvxpyModel
 
     dominances = as_dominances(dominance)
+    if any(own._outcome for own in dominances):
+        raise ModelError(
+            "from_cvxpy cannot take a Dominance with an outcome=, which is an expression of "
+            "domsip's own variables"
+        )
     return Problem._of(
         CvxpyModel(problem, first_stage, scenarios, dominances, probability, objective)
     )

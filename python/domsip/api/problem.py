@@ -11,11 +11,14 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from domsip.api.decision import as_decision
 from domsip.errors import InputWarning, ModelError
 from domsip.formats.ddsip.file_limits import Advice, with_limit_note
 from domsip.model.algebra.values import NoValueError
 from domsip.model.algebraic import AlgebraicModel
+from domsip.model.constraint import Constraints, as_constraints
 from domsip.model.goals import Dominance, Objective, as_dominances
 from domsip.model.lowering.lowered import Lowered, Model
 from domsip.model.stages import FirstStage, Scenario
@@ -24,12 +27,14 @@ from domsip.program import Program
 from domsip.report.console import Console
 from domsip.report.results.evaluation import Evaluation
 from domsip.report.results.result import Result
+from domsip.report.slack import comparisons
 from domsip.solve.dual_options import DualOptions
 from domsip.solve.interrupts import heeded_interrupts
+from domsip.solve.joint import has_choices, joint_recourse
 from domsip.solve.options import Options
 from domsip.solve.ranks import in_step, together
 from domsip.solve.run import best_recourse, solve_program
-from domsip.solve.solution import Method, Progress, Solution, Status
+from domsip.solve.solution import Method, Progress, Recourse, Solution, Status
 
 if TYPE_CHECKING:
     from highspy import Highs
@@ -38,20 +43,23 @@ if TYPE_CHECKING:
 class Problem(Stored):
     """The search for the best first-stage decision whose outcome dominates every benchmark.
 
-    The outcome in a scenario is the cost of the first stage plus that of the best recourse. `read`
-    and `from_cvxpy` also give problems. A problem can be pickled: pickle its variables in the same
-    call, or take them from `variables` afterwards.
+    The outcome in a scenario is the cost of the first stage plus that of the best recourse. Where
+    other quantities are measured, the recourse of all scenarios is chosen together, so one may pay
+    more to emit less. `read` and `from_cvxpy` also give problems. A problem can be pickled: pickle
+    its variables in the same call, or take them from `variables` afterwards.
 
     Args:
         objective: A `Minimize` or a `Maximize`.
         first: The `FirstStage`.
         scenarios: One `Scenario` with `Uncertain` data, or a list of them with plain data.
         dominance: One `Dominance`, a list of them, or None.
+        constraints: Limits on measures, such as `ds.probability(shed <= 0) >= 0.95`. First-stage
+            terms may stand beside the measures.
 
     Raises:
         ModelError: If an argument is of the wrong kind, the stages mix costs and profits, the
-            probabilities do not sum to 1, or the objective holds recourse other than a multiple of
-            the expected outcome.
+            probabilities do not sum to 1, recourse stands outside any measure, or a semideviation
+            lacks its mean.
 
     Example:
         Stock costs 2 now, and a shortfall costs 5 once the demand is known. What is the least
@@ -76,8 +84,10 @@ class Problem(Stored):
         first: FirstStage,
         scenarios: Scenario | Iterable[Scenario],
         dominance: Dominance | Iterable[Dominance] | None = None,
+        constraints: Constraints = None,
     ) -> None:
-        self._adopt(AlgebraicModel(objective, first, scenarios, as_dominances(dominance)))
+        listed = as_dominances(dominance), as_constraints(constraints)
+        self._adopt(AlgebraicModel(objective, first, scenarios, *listed))
 
     @classmethod
     def _of(cls, model: Model) -> Problem:
@@ -207,6 +217,7 @@ class Problem(Stored):
                 solution = with_limit_note(
                     solution, options, self._limit_origins, Advice.PYTHON, limits
                 )
+                solution = _with_recourse(lowered.program, solution, threads)
                 result = self._keep(lowered, lowered.without_slack(solution))
                 if console is not None:
                     with heeded_interrupts():
@@ -215,6 +226,9 @@ class Problem(Stored):
 
     def evaluate(self, decision: Any, *, threads: int | None = None) -> Evaluation:
         """Finds the best recourse for a decision of yours. The variables keep their values.
+
+        Where quantities other than the cost are measured, it looks for recourse that meets every
+        constraint and serves the objective. If there is none, it gives the cheapest.
 
         Args:
             decision: The first stage, as a dict of values by variable or by name, where a number
@@ -238,8 +252,19 @@ class Problem(Stored):
         """
         lowered = self._lower()
         vector = as_decision(decision, lowered)
-        recourse = best_recourse(lowered.program, vector, threads)
-        return Evaluation(lowered.program, vector, recourse, lowered.layout)
+        program = lowered.program
+
+        def judged(recourse: Recourse) -> Evaluation:
+            tight = lowered.tight_recourse(vector, recourse)
+            return Evaluation(program, vector, tight, lowered.layout)
+
+        cheapest = judged(best_recourse(program, vector, threads))
+        if not has_choices(program) or not cheapest.feasible:
+            return cheapest
+        if cheapest.acceptable and not any(term.quantity for term in program.terms):
+            return cheapest
+        joint = joint_recourse(program, vector, threads)
+        return cheapest if joint is None else judged(joint)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Writes the problem to files, which `read` takes again.
@@ -254,7 +279,8 @@ class Problem(Stored):
 
         Raises:
             ModelError: If the format is unknown or cannot hold the problem. SMPS holds no
-                dominance, and ddsip.vSD's files hold exactly one and no expected cost.
+                dominance, and ddsip.vSD's files hold exactly one and no expected cost. Only the
+                equivalent holds other measures.
             InputError: If the path does not tell the format, or cannot be written.
 
         Example:
@@ -296,7 +322,7 @@ class Problem(Stored):
             return f"Problem({error})"
         return (
             f"Problem(first_stage={program.first_columns}, recourse={program.second_columns}, "
-            f"scenarios={len(program.scenarios)}, benchmarks={len(program.targets)})"
+            f"scenarios={len(program.scenarios)}, benchmarks={len(comparisons(program))})"
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -341,6 +367,20 @@ def warn(notes: Iterable[str]) -> None:
     """Warns at the line that called the public function."""
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=3)
+
+
+def _with_recourse(program: Program, solution: Solution, threads: int | None) -> Solution:
+    """A measured quantity that can fall without end leaves the search no recourse to report."""
+    if solution.decision is None or solution.outcomes is None or not has_choices(program):
+        return solution
+    if not np.isnan(solution.outcomes[program.scenarios.probability > 0]).any():
+        return solution
+    found = joint_recourse(program, solution.decision, threads)
+    if found is None:
+        return solution
+    return replace(
+        solution, outcomes=found.outcomes, recourse=found.values, quantities=found.quantities
+    )
 
 
 def _both(

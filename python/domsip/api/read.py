@@ -41,7 +41,8 @@ def read(
         order: The order of dominance, 1 or 2. The default is that of the files, or else 2.
         expected_cost: Whether to optimise the expected outcome under the benchmark. Otherwise the
             objective is the files' own (ddsip.vSD) or the first-stage cost (SMPS and ddsip).
-            Without a benchmark, SMPS and ddsip always optimise the expected outcome.
+            Without a benchmark, SMPS and ddsip optimise the expected outcome. A risk model in
+            ddsip's files is the objective in either case, unless this is set.
 
     Returns:
         A `Problem` with one scalar variable for each column.
@@ -97,7 +98,8 @@ def _with_benchmark(
     program = source.program
     if order is None:
         order = program.targets[0].order if program.targets else 2
-    if not program.targets and not expected_cost:
+    has_risk = source.specification is not None and source.specification.risk is not None
+    if not program.targets and not expected_cost and not has_risk:
         program = with_first_stage_cost(program)
     target = Dominance(benchmark, order)._target(program.outcome_sign)
     # Starting multipliers belong to the points of the benchmark in the files.

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from domsip.cli.exits import warn
 from domsip.cli.outputs import Outputs
+from domsip.cli.risk_flags import with_risk_flags
 from domsip.formats.load import load
 from domsip.formats.source import Source
 from domsip.report.summary import of_program
@@ -15,12 +16,13 @@ from domsip.report.text import Block, as_text, encodable, printable
 
 
 def read_source(arguments: Namespace) -> Source:
-    return load(
+    source = load(
         arguments.path,
         benchmark=arguments.benchmark,
         order=arguments.order,
         expected_cost=arguments.expected_cost,
     )
+    return with_risk_flags(source, arguments)
 
 
 def input_files(arguments: Namespace, source: Source) -> list[Path]:

@@ -99,6 +99,17 @@ def _add_problem_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="minimise the expected cost of both stages under the benchmark",
     )
+    add = parser.add_argument_group("mean-risk objective").add_argument
+    add(
+        "--risk",
+        choices=("cvar", "quantile", "worst", "semideviation", "excess", "probability"),
+        metavar="MEASURE",
+        help="add this measure of the cost to its mean: %(choices)s",
+    )
+    add("--risk-weight", metavar="W", type=float, help="of the measure (default: 1)")
+    add("--risk-level", metavar="P", type=float, help="of cvar and quantile (default: 0.95)")
+    add("--risk-target", metavar="T", type=float, help="the cost that excess and probability pass")
+    add("--risk-only", action="store_true", help="minimise the measure without the mean")
 
 
 def _add_solve_flags(parser: argparse.ArgumentParser) -> None:

@@ -30,6 +30,7 @@ def with_expected_cost(program: Program) -> Program:
         objective_offset=0.0,
         expectation_weight=1.0,
         objective_sign=program.outcome_sign,
+        terms=(),
     )
 
 
@@ -57,4 +58,6 @@ def with_first_stage_cost(program: Program) -> Program:
     cost[scenarios.column[own]] = scenarios.probability @ scenarios.values[:, own]
     for entry in np.flatnonzero(scenarios.slot == Slot.COST_OFFSET):
         offset = float(scenarios.probability @ scenarios.values[:, entry])
-    return replace(program, objective=cost, objective_offset=offset, expectation_weight=0.0)
+    return replace(
+        program, objective=cost, objective_offset=offset, expectation_weight=0.0, terms=()
+    )

@@ -52,6 +52,8 @@ def save(
         check_spared([path], spare)
         save_equivalent(program, path, format=format)
         return Saved((path,))
+    if refusal := program.unheld("SMPS" if format == Format.SMPS else "ddsip.vSD's files"):
+        raise ModelError(f"{refusal}; the deterministic equivalent (.mps or .lp) can")
     notes: list[str] = []
     if format == Format.SMPS:
         contents = smps_files(program, notes)

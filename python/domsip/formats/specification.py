@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from domsip.errors import InputError
+from domsip.formats.mean_risk import MEASURES, WITH_LEVEL, WITH_TARGET, MeanRisk
 from domsip.io.limits import MAX_SCENARIOS, MAX_SIZE
 from domsip.io.numbers import number, to_float, whole_number
 from domsip.io.text import TextFile, is_file, locate, quoted
@@ -19,10 +20,9 @@ from domsip.wording import counted
 HEURISTICS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 13, 14, 99)
 
 _INF = math.inf
-_RISK_MODELS = (
-    *("expected excess", "excess probability", "absolute semideviation", "worst-case cost"),
-    *("tail value-at-risk", "value-at-risk", "standard deviation"),
-)
+# The keywords of a risk model, by the field of `MeanRisk` that each gives, with ddsip's defaults.
+_RISK_KEYWORDS = {"weight": ("WEIGHT", 0.9), "level": ("PROBLE", 0.1), "target": ("TARGET", 0.0)}
+_STANDARD_DEVIATION = 7
 
 
 def _whole(default: float | None, least: float = 0, most: float = _INF) -> Any:
@@ -86,6 +86,7 @@ class Specification:
     stoccost: int = _whole(0, 0, MAX_SIZE)
     prefix: str | None = _other(None, str)
     postfix: str | None = _other(None, str)
+    risk: MeanRisk | None = None  # RISKMO, WEIGHT, PROBLE and TARGET
     # CPLEX parameters by number: for all subproblems, and what overrides them for upper bounds.
     cplex: Mapping[int, float] = field(default_factory=dict)
     cplex_ub: Mapping[int, float] = field(default_factory=dict)
@@ -119,8 +120,6 @@ def read_specification(file: TextFile, folder: Path, notes: list[str]) -> Specif
             found.setdefault(keyword, (line, rest))
         elif word.upper().startswith("CPLEXB"):
             _read_cplex(file, line, lines, cplex, cplex_ub, notes)
-        elif word.upper().startswith("RISKMO"):
-            _refuse_risk_model(file, line, rest)
         else:
             unknown.append((line, word, rest))
     if "SCENARIOS" not in found:
@@ -138,8 +137,11 @@ def read_specification(file: TextFile, folder: Path, notes: list[str]) -> Specif
             if not lenient or keyword in _STRUCTURE:
                 raise
             notes.append(f"{error}; the default is used")
+    risk = _risk_model(file, unknown, notes)
     notes += _unknown_notes(file, unknown, lenient)
-    return Specification(file.path, **values, cplex=cplex, cplex_ub=cplex_ub, given=given)
+    return Specification(
+        file.path, **values, risk=risk, cplex=cplex, cplex_ub=cplex_ub, given=given
+    )
 
 
 def _statements(file: TextFile, notes: list[str]) -> Iterator[tuple[int, str, str]]:
@@ -239,15 +241,52 @@ def _read_cplex(
     raise file.error(file.last_line, f"CPLEXBEGIN of line {begin} has no CPLEXEND: is it cut off?")
 
 
-def _refuse_risk_model(file: TextFile, line: int, rest: str) -> None:
-    model = whole_number(file, line, rest.split()[0]) if rest else 0
-    if model:
-        name = f" ({_RISK_MODELS[abs(model) - 1]})" if abs(model) <= len(_RISK_MODELS) else ""
+def _risk_model(
+    file: TextFile, unknown: list[tuple[int, str, str]], notes: list[str]
+) -> MeanRisk | None:
+    """Takes the statements that it uses out of `unknown`."""
+
+    def take(keyword: str) -> tuple[int, str] | None:
+        own = [statement for statement in unknown if statement[1][:6].upper() == keyword]
+        unknown[:] = [statement for statement in unknown if statement not in own]
+        return (own[0][0], own[0][2].split()[0] if own[0][2] else "") if own else None
+
+    line, word = take("RISKMO") or (0, "")
+    model = whole_number(file, line, word) if word else 0
+    if not model:
+        return None
+    if abs(model) == _STANDARD_DEVIATION:
         raise file.error(
             line,
-            f"the risk model RISKMO {model}{name} is not supported: "
-            "set RISKMO to 0, and limit the risk with a benchmark",
+            f"the risk model RISKMO {model} (standard deviation) is not linear, and so not "
+            "supported: RISKMO 3 is the semideviation",
         )
+    if abs(model) > len(MEASURES):
+        raise file.error(line, f"RISKMO must be a whole number from -7 to 7, not {model}")
+    measure = MEASURES[abs(model) - 1]
+    if model < 0 and measure == "semideviation":
+        notes.append(file.note(line, "RISKMO -3 is read as 3: a semideviation needs its mean"))
+        model = -model
+    is_used = {
+        "weight": model > 0,
+        "level": measure in WITH_LEVEL,
+        "target": measure in WITH_TARGET,
+    }
+    values, lines = {}, {}
+    for name, (keyword, default) in _RISK_KEYWORDS.items():
+        found = take(keyword) if is_used[name] else None
+        if found and not found[1]:
+            raise file.error(found[0], f"{keyword} has no value")
+        if is_used[name] and not found:
+            notes.append(file.note(line, f"{keyword} is not given, and is taken as {default:g}"))
+        lines[name] = found[0] if found else line
+        values[name] = number(file, *found) if found else default
+    risk = MeanRisk(
+        measure, values["weight"] if model > 0 else None, values["level"], values["target"]
+    )
+    if fault := risk.fault():
+        raise file.error(lines[fault[0]], f"{_RISK_KEYWORDS[fault[0]][0]} must be {fault[1]}")
+    return risk
 
 
 def _unknown_notes(file: TextFile, unknown: list[tuple[int, str, str]], lenient: bool) -> list[str]:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
+from types import MappingProxyType
 
 import numpy as np
 
@@ -14,42 +17,62 @@ from domsip.model.algebra import nodes
 from domsip.model.algebra.arrays import as_probability
 from domsip.model.algebra.convexity import require_convex
 from domsip.model.algebra.labels import meet_scenarios
+from domsip.model.algebra.measured import split
 from domsip.model.algebra.terms import Node, Terms, common_count
 from domsip.model.algebra.values import Values
+from domsip.model.constraint import Constraint
 from domsip.model.goals import Dominance, Objective
 from domsip.model.leaves import Variable
-from domsip.model.lowering.assemble import assemble
+from domsip.model.lowering.assemble import assemble, outcome_weight
 from domsip.model.lowering.bounds import absorb_bounds
 from domsip.model.lowering.columns import Offsets, assign_columns
 from domsip.model.lowering.lowered import Lowered, Seat
-from domsip.model.lowering.names import column_names, distinct
+from domsip.model.lowering.names import Namer, Owner, column_names, distinct
+from domsip.model.lowering.quantities import Spread, Spreader
 from domsip.model.lowering.stage import Stage
-from domsip.model.lowering.tables import Table, blocks_of, share_rows, tabulate
+from domsip.model.lowering.sums import RiskPart, Sums
+from domsip.model.lowering.tables import Block, Table, blocks_of, share_rows, tabulate
 from domsip.model.stages import FirstStage, Scenario
 from domsip.pickles import Stored
-from domsip.program import Floats
+from domsip.program import Floats, Target
 
 
 class AlgebraicModel(Stored):
+    _constraints: tuple[Constraint, ...] = ()
+    # What each measure, and then each dominance with an outcome, acts on.
+    _spreads: Mapping[nodes.Expectation, Spread] = MappingProxyType({})
+    _outcomes: Sequence[Spread | None] = ()
+
     def __init__(
         self,
         objective: Objective,
         first: FirstStage,
         scenarios: Scenario | Iterable[Scenario],
         dominances: Sequence[Dominance],
+        constraints: tuple[Constraint, ...],
     ) -> None:
         if not isinstance(objective, Objective):
             raise _wrong_kind("objective", "ds.Minimize(...) or ds.Maximize(...)", objective)
         if not isinstance(first, FirstStage):
             raise _wrong_kind("first stage", "a ds.FirstStage", first)
         self._objective, self._first, self._dominances = objective, first, dominances
+        self._constraints = constraints
         self._scenarios = _as_scenarios(scenarios)
-        self._probability = _probability(self._scenarios)
         self._outcome_sign = _outcome_sign([first, *self._scenarios])
-        _check_expectation(objective._expected, self._scenarios)
-        self._columns = assign_columns(objective, first, self._scenarios)
+        quantities = self._spread_quantities()
+        self._probability = _probability(self._scenarios, _count(self._scenarios, quantities))
+        limits = [split(constraint._difference)[0] for constraint in constraints]
+        self._columns = assign_columns(objective, first, self._scenarios, limits, quantities)
+        if random := [number for number, limit in enumerate(limits) if limit.scenarios]:
+            raise ModelError(
+                f"constraint {random[0]} of the Problem holds Uncertain data outside any measure. "
+                "Give it to the Scenario if it must always hold, or say how often, as in "
+                "ds.probability(stock >= demand) >= 0.95"
+            )
         axes = [stage._scenario_axis for stage in (*self._scenarios, first)]
-        meet_scenarios([*axes, objective.expr._labels.scenarios])
+        axes += [constraint._scenario_axis for constraint in constraints]
+        outcomes = [outcome for dominance in dominances for outcome in dominance._outcome]
+        meet_scenarios([*axes, *(own._labels.scenarios for own in (objective.expr, *outcomes))])
 
         found = self._nodes
         self.variables = [node.variable for node in found if isinstance(node, nodes.Decision)]
@@ -57,37 +80,76 @@ class AlgebraicModel(Stored):
         self._averages = [n for n in found if isinstance(n, nodes.Mean | nodes.Expectation)]
         self._maxima = [node for node in found if isinstance(node, nodes.Maximum)]
 
+    def _spread_quantities(self) -> list[list[Terms]]:
+        """Returns all that is measured in each scenario."""
+        sums = [self._objective.expr._terms, *(own._difference for own in self._constraints)]
+        measures = [node for terms in sums for node in split(terms.merged())[1].unknowns()]
+        if not measures and not any(dominance._outcome for dominance in self._dominances):
+            return [[] for _ in self._scenarios]
+        spreader = Spreader(self._first, self._scenarios)
+        self._spreads = {
+            node: spreader.of_node(node) for node in measures if isinstance(node, nodes.Expectation)
+        }
+        self._outcomes = [
+            spreader.of([own._terms for own in dominance._outcome], "outcome of a Dominance")
+            if dominance._outcome
+            else None
+            for dominance in self._dominances
+        ]
+        spreads = [*self._spreads.values(), *filter(None, self._outcomes)]
+        return [list(own) for own in zip(*spreads, strict=True)]
+
     @cached_property
     def _nodes(self) -> list[Node]:
         roots = [root for stage in (self._first, *self._scenarios) for root in stage._roots()]
+        roots += [constraint._difference for constraint in self._constraints]
+        roots += [own._terms for dominance in self._dominances for own in dominance._outcome]
         decided = [variable._terms for variable in self._first.variables]
         return nodes.walk([*decided, self._objective.expr._terms, *roots])
+
+    @property
+    def _has_only_means(self) -> bool:
+        """Then they are taken together, and may be just a multiple of the expected outcome."""
+        limited = any(map(Constraint._holds_measure, self._constraints))
+        return self._objective._has_only_means and not limited and not any(self._outcomes)
 
     def store(self, variable: Variable, value: Floats | None) -> None:
         variable._store(value)
 
     def lower(self) -> Lowered:
         values = Values(self._probability)
-        if self._maxima and (self.changeable or self._averages):
+        if (self._maxima or not self._has_only_means) and (self.changeable or self._averages):
             self._check_convexity(values)
-        stages = absorb_bounds(self._first_stage(values)), absorb_bounds(self._second_stage(values))
+        first = absorb_bounds(self._first_stage(values))
+        second = absorb_bounds(self._second_stage(values))
         seats = self._seats()
         start = {1: 0, 2: self._columns.first_count}
         placements = dict.fromkeys(seat.placement for seat in seats)
+        names = column_names(
+            len(self._columns.integer),
+            ((p.name, p.shape, (p.columns + start[p.stage]).tolist()) for p in placements),
+        )
+        risk = RiskPart(self._targets(), np.zeros(second.start + 1))
+        if not self._has_only_means or outcome_weight(second) is None:
+            risk = self._risk(second, values, self._owners(seats, names))
+            first = replace(
+                first, objective=replace(first.objective, value=first.objective.value + risk.linear)
+            )
+            second = replace(second, objective=second.objective.less(second.objective))
         program = assemble(
-            stages,
+            (first, second),
             self._probability,
             scenario_names=_names(self._scenarios),
-            column_names=column_names(
-                len(self._columns.integer),
-                ((p.name, p.shape, (p.columns + start[p.stage]).tolist()) for p in placements),
-            ),
-            targets=tuple(dominance._target(self._outcome_sign) for dominance in self._dominances),
+            column_names=names,
+            targets=risk.targets,
             objective_sign=self._objective._sign,
             outcome_sign=self._outcome_sign,
+            quantities=risk.quantities,
         )
+        if risk.terms or risk.requirements:
+            program = replace(program, terms=risk.terms, requirements=risk.requirements)
         weighted = [*self._averages, *nodes.origins(self._nodes)]
-        return Lowered(program, seats, self._columns.first, weighted)
+        return Lowered(program, seats, self._columns.first, weighted, self._columns.second)
 
     def _check_convexity(self, values: Values) -> None:
         """Again, as the signs of parameters and means are only now known for certain."""
@@ -96,20 +158,31 @@ class AlgebraicModel(Stored):
             stage._check_cost(values)
             for constraint in stage._constraints:
                 constraint._check(values)
+        for constraint in self._constraints:
+            constraint._check(values)
         for helper in self._maxima:
             for part in helper.parts:
                 require_convex(part, "a maximum takes convex expressions", values)
+        for spread in filter(None, self._outcomes):
+            for part in spread:
+                require_convex(part, "Dominance takes a convex cost, or a concave profit", values)
 
     def _first_stage(self, values: Values) -> Stage:
         columns = self._columns
         blocks = blocks_of(self._first._constraints, columns.first, "first")
+        blocks += [
+            Block(own._difference, own._sense, f"constraint_{number}", own.shape)
+            for number, own in enumerate(self._constraints)
+            if not own._holds_measure()
+        ]
         rows, (places,) = share_rows([blocks])
         head = Terms.zero(1), self._objective._certain
         table = tabulate(head, blocks, places, ({}, columns.first), values, 1)
         return Stage.of(table, rows, 0, columns.integer[: columns.first_count])
 
     def _second_stage(self, values: Values) -> Stage:
-        columns, expected = self._columns, self._objective._expected
+        columns = self._columns
+        expected = self._objective._expected if self._has_only_means else [Terms.zero(1)]
         blocks = [
             blocks_of(scenario._constraints, own, "scenario")
             for scenario, own in zip(self._scenarios, columns.second, strict=True)
@@ -122,12 +195,41 @@ class AlgebraicModel(Stored):
                 places[s],
                 (columns.first, columns.second[s]),
                 values,
-                scenario._count or 1,
+                len(self._probability) // len(self._scenarios),
             )
             for s, scenario in enumerate(self._scenarios)
         ]
         start = columns.first_count
         return Stage.of(Table.merge(tables), rows, start, columns.integer[start:])
+
+    def _targets(self) -> tuple[Target, ...]:
+        return tuple(dominance._target(self._outcome_sign) for dominance in self._dominances)
+
+    def _risk(self, stage: Stage, values: Values, owners: list[Owner]) -> RiskPart:
+        namer = Namer(owners, stage.start, self._outcome_sign)
+        sums = Sums(stage, self._columns, self._spreads, values, self._probability, namer)
+        if self._has_only_means:
+            return sums.of_mean(self._targets(), self._objective._sign)
+        dominances = [
+            (target, outcome, -1 if own._profit else 1)
+            for target, own, outcome in zip_longest(
+                self._targets(), self._dominances, self._outcomes
+            )
+        ]
+        return sums.of_model(self._objective._minimised, self._constraints, dominances)
+
+    def _owners(self, seats: Sequence[Seat], names: Sequence[str]) -> list[Owner]:
+        """For each column, the variables that it stands for."""
+        called = {seat.variable._node: seat.placement.name for seat in seats}
+        owners = [Owner(())] * len(names)
+        for offsets in (*self._columns.second, self._columns.first):
+            for node, at in offsets.items():
+                inside = tuple(
+                    dict.fromkeys(called[own] for own in nodes.own_decisions(Terms.of(node)))
+                )
+                for column in range(at, at + node.size):
+                    owners[column] = Owner(inside, names[column] if node in called else None)
+        return owners
 
     def _seats(self) -> list[Seat]:
         """Variables that share their columns share one placement, named for the first and last."""
@@ -178,8 +280,20 @@ def _as_scenarios(given: Scenario | Iterable[Scenario]) -> tuple[Scenario, ...]:
     return scenarios
 
 
-def _probability(scenarios: Sequence[Scenario]) -> Floats:
-    count = sum(scenario._count or 1 for scenario in scenarios)
+def _count(scenarios: Sequence[Scenario], quantities: Sequence[Sequence[Terms]]) -> int:
+    """A lone Scenario without data of its own stands for all that the measures' data have."""
+    measured = common_count(part.scenarios for own in quantities for part in own)
+    own = scenarios[0]
+    is_open = len(scenarios) == 1 and own._probability is None and own._names is None
+    if measured and own._count is None and not is_open:
+        raise ModelError(
+            "a measure holds Uncertain data, but the scenarios hold none: give them a cost "
+            "with these data, or take the expectation of the data alone"
+        )
+    return common_count([measured, own._count]) or len(scenarios)
+
+
+def _probability(scenarios: Sequence[Scenario], count: int) -> Floats:
     given = [s._probability for s in scenarios if s._probability is not None]
     if 0 < len(given) < len(scenarios):
         raise ModelError("give a probability to every Scenario of the list, or to none")
@@ -200,18 +314,3 @@ def _outcome_sign(stages: Sequence[FirstStage | Scenario]) -> int:
             "use one of them throughout, and negate where needed"
         )
     return -1 if -1 in signs else 1
-
-
-def _check_expectation(expected: Sequence[Terms], scenarios: Sequence[Scenario]) -> None:
-    if len(expected) not in (1, len(scenarios)):
-        raise ModelError(
-            f"the expectation lists {len(expected)} expressions for {len(scenarios)} Scenarios. "
-            "To add up expressions, use + or ds.sum"
-        )
-    counts = [part.scenarios for part in expected]
-    if any(counts) and scenarios[0]._count is None:
-        raise ModelError(
-            "the expectation holds Uncertain data, but the scenarios hold none: give them a cost "
-            "with these data, or take the expectation of the data alone"
-        )
-    common_count([*counts, scenarios[0]._count])

@@ -16,8 +16,6 @@ from domsip.model.algebra.terms import Terms
 from domsip.model.expression import (
     Expression,
     as_expression,
-    as_scalar,
-    broadcast,
     holds_expressions,
     join,
     largest,
@@ -298,47 +296,44 @@ def minimum(arg1: Any, arg2: Any, *args: Any) -> Expression:
     return -largest(operands, "minimum takes concave expressions")
 
 
-def expectation(expr: Any) -> Expression:
-    """Takes the mean over the scenarios of the problem.
+def neg(x: Any) -> Expression:
+    """Takes the negative part, max(-x, 0), entry by entry.
 
-    The mean of data is a constant, and may stand anywhere. One with variables may stand in the
-    objective only, where its recourse terms must be a non-negative multiple of the scenario's
-    cost. Any expectation has a `.value` once its variables or data have been part of a solve.
+    The result is convex, so it may be minimised or bounded from above. Of data it is data, and may
+    stand anywhere.
 
     Args:
-        expr: An expression or, for a list of `Scenario`s, a list with one expression for each.
+        x: An affine or concave expression, or an array.
 
     Returns:
-        The mean, entry by entry.
+        An expression of the same shape.
 
     Raises:
-        ModelError: If a list is empty, or its expressions differ in shape.
+        ModelError: If `x` is not concave.
 
     Example:
-        >>> stock = ds.Variable(bounds=[0, 10])
-        >>> first = ds.FirstStage([stock], cost=2 * stock)
-        >>> day = ds.Scenario(cost=5 * ds.pos(ds.Uncertain([2, 4, 6, 8]) - stock))
-        >>> mean = ds.expectation(first.cost + day.cost)
-        >>> result = ds.Problem(ds.Minimize(mean), first, day).solve()
-        >>> print(stock.value, mean.value, ds.expectation(day.cost).value)
-        6.0 14.5 2.5
+        >>> print(ds.neg(ds.Parameter(value=[-2, 3])).value)
+        [2. 0.]
     """
-    if isinstance(expr, Iterator):
-        expr = list(expr)
-    if not isinstance(expr, list | tuple):
-        expression = as_expression(expr)
-        if expression._terms.is_data():
-            mean = nodes.Mean(size=expression.size, parts=(expression._terms,))
-            return Expression(Terms.of(mean), expression.shape, expression._labels)
-        expr = [expression]
-    if not expr:
-        raise ModelError("expectation takes one expression, or a list of one for each Scenario")
-    what = "an expectation's argument"
-    items = [as_scalar(item, what) if item.size == 1 else item for item in map(as_expression, expr)]
-    shapes = sorted({item.shape for item in items} - {()})
-    if len(shapes) > 1:
-        raise ModelError(f"an expectation lists shapes {shapes[0]} and {shapes[1]}: give it one")
-    parts, shape, labels = broadcast("average", *items)
-    node = nodes.Expectation(size=parts[0].size, parts=tuple(parts))
-    node.over_expectation = nodes.hold_expectation(parts)
-    return Expression(Terms.of(node), shape, labels)
+    return largest([-as_expression(x), as_expression(0)], "neg takes a concave expression")
+
+
+def flatten(expr: Any, order: str | None = None) -> Expression:
+    """Arranges the entries as one vector.
+
+    Args:
+        expr: An expression or an array.
+        order: "F" goes by column, as CVXPY does, and "C" by row, as NumPy does. None means "F",
+            with a `ModelWarning` where the two differ.
+
+    Returns:
+        The vector.
+
+    Raises:
+        ModelError: If the order is unknown.
+
+    Example:
+        >>> print(ds.flatten([[1, 2], [3, 4]], order="F").value)
+        [1. 3. 2. 4.]
+    """
+    return as_expression(expr).flatten(order)

@@ -12,6 +12,7 @@ from domsip.kinds import Kind
 from domsip.model.algebra import nodes
 from domsip.model.algebra.convexity import require_convex
 from domsip.model.algebra.labels import Axis
+from domsip.model.algebra.measured import require_direction, require_sum
 from domsip.model.algebra.terms import Terms
 from domsip.model.algebra.values import Values
 from domsip.pickles import Stored
@@ -26,8 +27,9 @@ class Sense(Kind):
 class Constraint(Stored):
     """What `<=`, `>=` and `==` make of expressions: one condition for each entry.
 
-    Give constraints to a `FirstStage` or a `Scenario`. They must read convex <= concave, or
-    affine == affine. A constraint has no truth value, so write `0 <= x <= 1` as two.
+    Give constraints to a `FirstStage` or a `Scenario`, and those on measures such as `cvar` to the
+    `Problem`. They must read convex <= concave, or affine == affine. A constraint has no truth
+    value, so write `0 <= x <= 1` as two.
 
     Attributes:
         shape: The common shape of the two sides.
@@ -50,18 +52,31 @@ class Constraint(Stored):
         self._sense = sense
         self.shape = shape
         self._scenario_axis = scenario_axis
-        if nodes.hold_expectation([difference]):
-            raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
         self._check(None)
 
+    def _sides(self) -> list[Terms]:
+        """What it keeps at or below zero."""
+        signs = {Sense.AT_MOST: [1.0], Sense.AT_LEAST: [-1.0], Sense.EQUAL: [1.0, -1.0]}
+        return [self._difference.scale(sign) for sign in signs[self._sense]]
+
+    def _holds_measure(self) -> bool:
+        return nodes.hold_expectation([self._difference])
+
     def _check(self, values: Values | None) -> None:
+        if self._holds_measure():
+            require_sum(self._difference)
+            if self._difference.scenarios is not None:
+                raise ModelError(
+                    "this constraint has Uncertain data outside any measure: move them inside, as "
+                    "in ds.expectation(emissions - permits) <= 0"
+                )
+            for side in self._sides():
+                require_direction(side, values)
         if not any(isinstance(unknown, nodes.Maximum) for unknown, _ in self._difference.sources):
             return
         demand = "a constraint must read convex <= concave, or affine == affine"
-        if self._sense is not Sense.AT_LEAST:
-            require_convex(self._difference, demand, values)
-        if self._sense is not Sense.AT_MOST:
-            require_convex(self._difference.scale(-1.0), demand, values)
+        for side in self._sides():
+            require_convex(side, demand, values)
 
     def __bool__(self) -> NoReturn:
         raise ModelError(
@@ -75,11 +90,6 @@ class Constraint(Stored):
 
 
 Constraints: TypeAlias = "Constraint | bool | Iterable[Constraints] | None"
-
-EXPECTATION_OUTSIDE_OBJECTIVE = (
-    "the expectation of an expression with variables may stand in the objective only, and "
-    "linearly. The expectation of data may stand anywhere, as in ds.expectation(returns) @ x"
-)
 
 
 def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
@@ -95,6 +105,8 @@ def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
         return (Constraint(violation, Sense.AT_MOST, ()),)
     if isinstance(constraints, dict):
         constraints = constraints.values()
+    if hasattr(constraints, "benchmark"):
+        raise ModelError("a Dominance is no constraint: give it to the Problem as its dominance")
     if (
         isinstance(constraints, str)
         or hasattr(constraints, "_terms")

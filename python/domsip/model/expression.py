@@ -7,7 +7,7 @@ import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,13 +27,15 @@ from domsip.model.algebra.labels import (
     meet_inner,
     rearranged,
 )
-from domsip.model.algebra.products import derive, entrywise_product, matrix_product
+from domsip.model.algebra.products import derive, entrywise_product, matrix_product, peak
 from domsip.model.algebra.solved import SolvedValues
 from domsip.model.algebra.terms import Indices, Terms, common_count
 from domsip.model.algebra.values import NoValueError
 from domsip.model.constraint import Constraint, Sense
-from domsip.model.numpy_functions import SUMS, direct_call
+from domsip.model.numpy_functions import BY_METHOD, SUMS, direct_call
 from domsip.pickles import Stored, recipe
+
+Axes: TypeAlias = int | tuple[int, ...] | None
 
 _FIRST = np.zeros(1, dtype=np.intp)
 _MIRRORED = {Sense.AT_MOST: Sense.AT_LEAST, Sense.AT_LEAST: Sense.AT_MOST, Sense.EQUAL: Sense.EQUAL}
@@ -102,7 +104,7 @@ class Expression(Stored):
         """The transpose, which has the axes in reverse order."""
         return self._arrange(self._entries.T)
 
-    def sum(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> Expression:
+    def sum(self, axis: Axes = None, keepdims: bool = False) -> Expression:
         """Adds up the entries.
 
         Args:
@@ -119,18 +121,86 @@ class Expression(Stored):
             >>> print(x.sum().value, x.sum(axis=0).value)
             21.0 [5. 7. 9.]
         """
-        chosen = range(self.ndim) if axis is None else axis if isinstance(axis, tuple) else (axis,)
-        axes = {as_axis(axis, self._shape) for axis in chosen}
-        kept = tuple(1 if axis in axes else length for axis, length in enumerate(self._shape))
-        target = np.empty(self._shape, dtype=np.intp)
-        target[...] = np.arange(math.prod(kept)).reshape(kept)
-        shape = kept if keepdims else tuple(n for axis, n in enumerate(kept) if axis not in axes)
-        labels = self._labels.with_axes(
-            None if axis in axes else old
-            for axis, old in enumerate(self._labels.padded(self.ndim))
-            if keepdims or axis not in axes
-        )
-        return Expression(self._terms.move(target.ravel(), math.prod(kept)), shape, labels)
+        target, shape, labels = self._reduction(axis, keepdims)
+        return Expression(self._terms.move(target, math.prod(shape)), shape, labels)
+
+    def mean(self, axis: Axes = None, keepdims: bool = False) -> Expression:
+        """Takes the mean of the entries, as `ds.mean` does.
+
+        Args:
+            axis: The axis or axes to go along. None stands for all of them.
+            keepdims: Whether those axes stay, with length 1.
+
+        Returns:
+            An entry for each line along the axes.
+
+        Raises:
+            ModelError: If the expression is empty or has no such axis.
+
+        Example:
+            >>> print(x.mean(axis=1).value)
+            [2. 5.]
+        """
+        if not self.size:
+            raise ModelError("an empty expression has no mean")
+        total = self.sum(axis, keepdims)
+        return total * (total.size / self.size)
+
+    def max(self, axis: Axes = None, keepdims: bool = False) -> Expression:
+        """Takes the largest entry, as `ds.max` does.
+
+        Args:
+            axis: The axis or axes to go along. None stands for all of them.
+            keepdims: Whether those axes stay, with length 1.
+
+        Returns:
+            An entry for each line along the axes.
+
+        Raises:
+            ModelError: If the expression is empty, curves the wrong way or has no such axis.
+
+        Example:
+            >>> print(x.max(axis=1).value)
+            [3. 6.]
+        """
+        return self._peak(axis, keepdims, "max takes a convex expression")
+
+    def min(self, axis: Axes = None, keepdims: bool = False) -> Expression:
+        """Takes the smallest entry, as `ds.min` does.
+
+        Args:
+            axis: The axis or axes to go along. None stands for all of them.
+            keepdims: Whether those axes stay, with length 1.
+
+        Returns:
+            An entry for each line along the axes.
+
+        Raises:
+            ModelError: If the expression is empty, curves the wrong way or has no such axis.
+
+        Example:
+            >>> print(x.min(axis=1).value)
+            [1. 4.]
+        """
+        return -(-self)._peak(axis, keepdims, "min takes a concave expression")
+
+    def flatten(self, order: str | None = None) -> Expression:
+        """Arranges the entries as one vector.
+
+        Args:
+            order: As in `reshape`.
+
+        Returns:
+            The vector.
+
+        Raises:
+            ModelError: If the order is unknown.
+
+        Example:
+            >>> print(x.flatten(order="C").value)
+            [1. 2. 3. 4. 5. 6.]
+        """
+        return self.reshape(self.size, order)
 
     def reshape(self, shape: int | Sequence[int], order: str | None = None) -> Expression:
         """Arranges the same entries in another shape.
@@ -275,6 +345,8 @@ class Expression(Stored):
         """A sum is an `Expression`. Other results stay arrays, as callers use them as such."""
         direct = direct_call(function, args, options, as_expression)
         if direct is None:
+            if function in BY_METHOD and args:  # NumPy would hand our method all its options
+                args = np.asarray(args[0]), *args[1:]
             return _viewed(np.empty(0).__array_function__(function, (np.ndarray,), args, options))
         if function in SUMS or not direct.shape:
             return direct
@@ -293,6 +365,28 @@ class Expression(Stored):
     def _entries(self) -> Indices:
         """The number of each entry, so that NumPy does all indexing and broadcasting."""
         return np.arange(self.size).reshape(self._shape)
+
+    def _reduction(self, axis: Axes, keepdims: bool) -> tuple[Indices, Shape, Labels]:
+        """The entry of the result that each entry goes into, and the result's shape and labels."""
+        chosen = range(self.ndim) if axis is None else axis if isinstance(axis, tuple) else (axis,)
+        axes = {as_axis(axis, self._shape) for axis in chosen}
+        kept = tuple(1 if axis in axes else length for axis, length in enumerate(self._shape))
+        target = np.empty(self._shape, dtype=np.intp)
+        target[...] = np.arange(math.prod(kept)).reshape(kept)
+        shape = kept if keepdims else tuple(n for axis, n in enumerate(kept) if axis not in axes)
+        labels = self._labels.with_axes(
+            None if axis in axes else old
+            for axis, old in enumerate(self._labels.padded(self.ndim))
+            if keepdims or axis not in axes
+        )
+        return target.ravel(), shape, labels
+
+    def _peak(self, axis: Axes, keepdims: bool, demand: str) -> Expression:
+        if not self.size:
+            raise ModelError("an empty expression has no largest or smallest entry")
+        target, shape, labels = self._reduction(axis, keepdims)
+        require_convex(self._terms, demand)
+        return Expression(peak(self._terms, target, math.prod(shape)), shape, labels)
 
     def _arrange(self, entries: Indices) -> Expression:
         labels = rearranged(self._labels, self._shape, entries)

@@ -9,6 +9,7 @@ from domsip.errors import ModelError
 from domsip.model.algebra.labels import labels_of, meet
 
 SUMS = (np.sum, np.nansum)
+BY_METHOD = (np.mean, np.max, np.amax, np.min, np.amin)
 
 
 def direct_call(
@@ -17,8 +18,8 @@ def direct_call(
     """The result as one expression, or None. `convert` turns an argument into an expression."""
     if function in SUMS:
         return _sum(convert, *args, **options)
-    if function is np.mean and _is_plain_mean(*args, **options):
-        return _mean(*args, **options)
+    if function in BY_METHOD and _is_plain(*args, **options):
+        return _by_method(function.__name__.removeprefix("a"), *args, **options)
     if function in (np.dot, np.inner) and len(args) == 2 and not options:
         left, right = map(convert, args)
         if 1 <= left.ndim <= 2 and 1 <= right.ndim <= 2:
@@ -47,12 +48,9 @@ def _sum(
     return total if initial is None else total + initial
 
 
-def _is_plain_mean(
-    a: Any, axis: Any = None, *more: Any, keepdims: bool = False, **rest: Any
-) -> bool:
+def _is_plain(a: Any, axis: Any = None, *more: Any, keepdims: bool = False, **rest: Any) -> bool:
     return not more and not rest and a.size > 0
 
 
-def _mean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
-    total = a.sum(axis, keepdims)
-    return total * (total.size / a.size)
+def _by_method(name: str, a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+    return getattr(a, name)(axis, keepdims)

@@ -12,9 +12,10 @@ from domsip.model.algebra import nodes
 from domsip.model.algebra.arrays import as_floats, as_probability
 from domsip.model.algebra.convexity import require_convex
 from domsip.model.algebra.labels import Axis, labels_of, meet_scenarios
+from domsip.model.algebra.measured import IN_A_STAGE
 from domsip.model.algebra.terms import Terms, common_count
 from domsip.model.algebra.values import Values
-from domsip.model.constraint import EXPECTATION_OUTSIDE_OBJECTIVE, Constraints, as_constraints
+from domsip.model.constraint import Constraints, as_constraints
 from domsip.model.expression import Expression, as_scalar
 from domsip.model.leaves import Variable
 from domsip.pickles import Stored
@@ -34,8 +35,8 @@ class _Stage(Stored):
         else:
             self._cost = -as_scalar(profit, "a profit")
         self._constraints = as_constraints(constraints)
-        if nodes.hold_expectation([self._cost._terms]):
-            raise ModelError(EXPECTATION_OUTSIDE_OBJECTIVE)
+        if nodes.hold_expectation(self._roots()):
+            raise ModelError(IN_A_STAGE)
         self._check_cost(None)
 
     @property

@@ -6,17 +6,19 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from domsip.errors import ModelError
 from domsip.layout import Layout
+from domsip.measures import Outcomes, cvar, quantile
 from domsip.pickles import Stored
 from domsip.program import Floats, Program
-from domsip.report.slack import Slack, measure_slack
+from domsip.report.measurements import Measurement, measurements
+from domsip.report.slack import Slack, comparisons, measure_slack
 
 
 class Plan(Stored):
     """Values are in the user's sense, and None where there is no decision."""
+
+    _quantities: Floats | None = None  # the outcomes of the program's other quantities
 
     def __init__(
         self,
@@ -25,12 +27,14 @@ class Plan(Stored):
         decision: Floats | None,
         costs: Floats | None,
         recourse: Floats | None,
+        quantities: Floats | None,
     ) -> None:
         self._program = program
         self._layout = layout
         self._decision = decision
         self._costs = costs
         self._recourse = recourse
+        self._quantities = quantities
 
     @property
     def decision(self) -> Floats | None:
@@ -96,13 +100,7 @@ class Plan(Stored):
         if self._costs is None:
             return None
         costs, probability = self._possible()
-        outcomes = self._program.outcome_sign * costs
-        order = np.argsort(outcomes)
-        if level == 1:
-            return float(outcomes[order[-1]]) + 0.0
-        # Ten times 0.1 falls short of 1 by a rounding error, which must not move the quantile.
-        rank = np.searchsorted(np.cumsum(probability[order]), level * (1 - 1e-10))
-        return float(outcomes[order[min(int(rank), len(order) - 1)]]) + 0.0
+        return quantile(self._program.outcome_sign * costs, probability, level) + 0.0
 
     def cvar(self, level: float = 0.95) -> float | None:
         """Finds the conditional value at risk: the mean of the worst `1 - level` of the outcomes.
@@ -125,22 +123,35 @@ class Plan(Stored):
         _check_level(level)
         if self._costs is None:
             return None
-        costs, probability = self._possible()
-        order = np.argsort(-costs)
-        costs, probability = costs[order], probability[order]
-        if level == 1 or costs[0] == np.inf:
-            return self._program.outcome_sign * float(costs[0]) + 0.0
-        share = np.clip(1 - level - (np.cumsum(probability) - probability), 0, probability)
-        tail = np.average(costs[share > 0], weights=share[share > 0])
-        return self._program.outcome_sign * float(tail) + 0.0
+        return self._program.outcome_sign * cvar(*self._possible(), level) + 0.0
 
     @cached_property
     def dominance(self) -> tuple[Slack, ...]:
         """A `Slack` for each dominance constraint. The tuple is empty without a decision."""
         if self._costs is None:
             return ()
-        sign = self._program.outcome_sign
-        return tuple(measure_slack(*self._possible(), t, sign) for t in self._program.targets)
+        outcomes, slacks = self._measured, []
+        for term in comparisons(self._program):
+            assert term.target is not None
+            name = None if term.target in self._program.targets else term.name
+            own = outcomes.of(term.quantity), outcomes.probability
+            slacks.append(measure_slack(*own, term.target, term.sign, name))
+        return tuple(slacks)
+
+    @cached_property
+    def measures(self) -> tuple[Measurement, ...]:
+        """A `Measurement` for each measure in the objective, and then in the constraints.
+
+        The tuple is empty without a decision, and if the only measure is the expected outcome.
+        """
+        if self._decision is None or self._costs is None:
+            return ()
+        return tuple(measurements(self._program, self._decision, self._measured))
+
+    @cached_property
+    def _measured(self) -> Outcomes:
+        assert self._costs is not None
+        return Outcomes(self._program, self._costs, self._quantities)
 
     def _possible(self) -> tuple[Floats, Floats]:
         """The costs and probabilities of the scenarios that can happen."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,12 @@ import numpy as np
 from domsip.errors import InputError, ModelError
 from domsip.io.atomic import write_atomically
 from domsip.pickles import recipe
-from domsip.program import Floats
+from domsip.program import Floats, RiskTerm
+from domsip.report.measurements import Measurement, faces
 from domsip.report.plan import Plan
-from domsip.report.slack import Slack, expected_excess
+from domsip.report.slack import Slack, comparisons, expected_excess
 from domsip.report.summary import outcome_word, risk_word
+from domsip.report.text import number, printable
 
 try:
     from matplotlib.axes import Axes
@@ -27,8 +31,10 @@ except ImportError:
     raise ModelError("plots need matplotlib: pip install matplotlib") from None
 
 
-_OURS, _THEIRS, _BINDING, _VIOLATED = "#0072b2", "#555555", "#e69f00", "#cc3311"
+OURS, _THEIRS, _BINDING, _VIOLATED = "#0072b2", "#555555", "#e69f00", "#cc3311"
+_MEASURES = "#009e73", "#cc79a7", "#56b4e9", "#000000"
 _PANEL_INCHES = 4.4, 3.6
+_MOST_QUANTITIES = 6
 
 
 class _Picture(Figure):
@@ -49,15 +55,31 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 
 
 def draw(plan: Plan, history: Floats | None, path: str | os.PathLike[str] | None) -> Figure:
-    """For each benchmark, the distributions and the excess curves; then the run's history."""
+    """For each benchmark, the distributions and the excess curves; for each measured quantity, its
+    distribution; then the run's history.
+    """
+    program = plan._program
     panels: list[Callable[[Axes], None]] = []
-    for index in range(len(plan._program.targets)):
-        panels += [partial(_distributions, plan, index), partial(_excess, plan, index)]
+    for index, term in enumerate(comparisons(program)):
+        series = _Series(plan, term, index)
+        panels += [partial(_distributions, series), partial(_excess, series)]
+    measured: dict[int, list[RiskTerm]] = {}
+    for term in program.all_terms:
+        if term.target is None:
+            measured.setdefault(term.quantity, []).append(term)
+    for terms in list(measured.values())[:_MOST_QUANTITIES]:
+        panels.append(partial(_measures, plan, terms))
     if not panels:
-        panels.append(partial(_distributions, plan, None))
+        own = RiskTerm("expectation", name=outcome_word(program), sign=program.outcome_sign)
+        panels.append(partial(_distributions, _Series(plan, own)))
     if history is not None:
         panels.append(partial(_bounds, history))
+    return arranged(panels, path)
 
+
+def arranged(
+    panels: Sequence[Callable[[Axes], None]], path: str | os.PathLike[str] | None
+) -> Figure:
     columns = len(panels) if len(panels) <= 3 else 2
     rows = -(-len(panels) // columns)
     size = columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1]
@@ -81,62 +103,134 @@ def _render(figure: Figure, kind: str) -> bytes:
     return data.getvalue()
 
 
-def _distributions(plan: Plan, index: int | None, axes: Axes) -> None:
-    program = plan._program
-    sign = program.outcome_sign
-    levels = _levels(plan, index)
+@dataclass(frozen=True)
+class _Series:
+    """One quantity of a plan, as a term shows it, and the number of that term's benchmark."""
+
+    plan: Plan
+    term: RiskTerm
+    index: int | None = None
+
+    @property
+    def costs(self) -> tuple[Floats, Floats] | None:
+        """With their probabilities."""
+        if self.plan.outcomes is None:
+            return None
+        return self.plan._measured.of(self.term.quantity), self.plan._measured.probability
+
+    def levels(self, *more: float) -> Floats:
+        """Every cost at which a curve bends or jumps, and a margin at either end."""
+        own, target = self.costs, self.term.target
+        costs = np.concatenate([own[0] if own else [], target.values if target else [], more])
+        levels = np.unique(costs[np.isfinite(costs)])
+        if not len(levels):
+            return np.array([0.0, 1.0])
+        margin = 0.04 * (np.ptp(levels) or abs(levels[0]) or 1.0)
+        return np.concatenate([[levels[0] - margin], levels, [levels[-1] + margin]])
+
+    def title(self, subject: str) -> str:
+        if self.term.target is None:
+            return subject
+        which = f"benchmark {self.index}, " if len(comparisons(self.plan._program)) > 1 else ""
+        return f"{subject} ({which}order {self.term.target.order})"
+
+
+def _distributions(series: _Series, axes: Axes, *marks: float) -> None:
+    plan, target, sign = series.plan, series.term.target, series.term.sign
 
     def cumulative(costs: Floats, probability: Floats, at: Floats) -> Floats:
         order = np.argsort(sign * costs)
         rank = np.searchsorted(sign * costs[order], at, side="right")
         return np.append(0.0, np.cumsum(probability[order]))[rank]
 
-    at = np.sort(sign * levels)
-    if index is not None:
-        target = program.targets[index]
+    at = np.sort(sign * series.levels(*marks))
+    if target is not None and series.index is not None:
         heights = cumulative(target.values, target.probability, at)
         axes.step(at, heights, "--", where="post", color=_THEIRS, label="benchmark")
         if plan.dominance and target.order == 1:
-            slack = plan.dominance[index]
+            slack = plan.dominance[series.index]
             # The corner of the benchmark's step that the outcome's curve may not cross.
             _mark(axes, slack, 1 - slack.allowed if sign > 0 else slack.allowed)
-    if plan.outcomes is None:
+    if series.costs is None:
         _say(axes, "no decision")
     else:
-        axes.step(at, cumulative(*plan._possible(), at), where="post", color=_OURS, label="outcome")
-    word = outcome_word(program)
-    axes.set(title=_title(plan, index, "Distribution"), ylim=(-0.03, 1.03))
-    axes.set(xlabel=word, ylabel=f"probability of this {word} or less")
+        axes.step(at, cumulative(*series.costs, at), where="post", color=OURS, label="outcome")
+    word = plain(series.term.name)
+    axes.set(title=series.title("Distribution"), ylim=(-0.03, 1.03))
+    axes.set(xlabel=word, ylabel=f"probability of this {_kind(word)} or less")
 
 
-def _excess(plan: Plan, index: int, axes: Axes) -> None:
-    program = plan._program
-    target = program.targets[index]
-    levels = _levels(plan, index)
-    at = program.outcome_sign * levels
+def _excess(series: _Series, axes: Axes) -> None:
+    target, sign, costs = series.term.target, series.term.sign, series.costs
+    assert target is not None and series.index is not None
+    levels = series.levels()
+    at = sign * levels
     capped = np.isfinite(target.values).all()  # or else the benchmark's excess is infinite
     allowed = expected_excess(target.values, target.probability, levels) if capped else 0 * levels
     if capped:
         axes.plot(at, allowed, "--", color=_THEIRS, label="benchmark")
-    if plan.outcomes is None:
+    if costs is None:
         _say(axes, "no decision")
-    elif (plan._possible()[0] == np.inf).any():
+    elif (costs[0] == np.inf).any():
         _say(axes, "no recourse in some scenario")
     else:
-        risk = expected_excess(*plan._possible(), levels)
-        axes.plot(at, risk, color=_OURS, label="outcome")
-        axes.fill_between(at, risk, np.maximum(risk, allowed), color=_OURS, alpha=0.12, linewidth=0)
+        risk = expected_excess(*costs, levels)
+        axes.plot(at, risk, color=OURS, label="outcome")
+        axes.fill_between(at, risk, np.maximum(risk, allowed), color=OURS, alpha=0.12, linewidth=0)
         if target.order == 2:
-            _mark(axes, plan.dominance[index], plan.dominance[index].allowed)
-    name = risk_word(program, 2)
-    side = "above" if program.outcome_sign > 0 else "below"
-    axes.set(title=_title(plan, index, name.capitalize()), xlabel=outcome_word(program))
-    axes.set(ylabel=f"{name} {side} this {outcome_word(program)}")
+            slack = series.plan.dominance[series.index]
+            _mark(axes, slack, slack.allowed)
+    name, word = risk_word(sign, 2), plain(series.term.name)
+    axes.set(title=series.title(name.capitalize()), xlabel=word)
+    axes.set(ylabel=f"{name} {'above' if sign > 0 else 'below'} this {_kind(word)}")
+
+
+def _measures(plan: Plan, terms: Sequence[RiskTerm], axes: Axes) -> None:
+    """A line where each measure lies, and a dotted one at its limit. A chance is a point."""
+    shown, sign = terms[0], terms[0].sign
+    lines, points = [], []
+    rows = iter(plan.measures)
+    for term in (term for term in plan._program.all_terms if term.target is None):
+        own = [row for _, row in zip(faces(term), rows, strict=False)]
+        if term in terms and own and term.measure == "exceedance":
+            points.append((term.threshold, own[0]))
+        elif term in terms and own and term.measure != "excess":
+            lines.append((term.sign, own[0]))
+    marks = [turn * at for turn, row in lines for at in (row.value, row.limit) if at is not None]
+    _distributions(_Series(plan, shown), axes, *marks, *(threshold for threshold, _ in points))
+    for (turn, row), color in zip(lines, cycle(_MEASURES), strict=False):
+        axes.axvline(sign * turn * row.value, color=color, linewidth=1.2, label=_legend(row))
+        if row.limit is not None:
+            axes.axvline(
+                sign * turn * row.limit, color=_state(row), linestyle=":", label="its limit"
+            )
+    for threshold, row in points:
+        chance = row.value if row.limit is None else row.limit
+        height = chance if sign > 0 else 1 - chance
+        axes.plot(sign * threshold, height, "o", color=_state(row), label=_legend(row), zorder=3)
+    axes.set(title=f"Measures of {plain(shown.name)}")
+
+
+def _legend(row: Measurement) -> str:
+    return plain(f"{row.name} = {number(row.value, 4)}")
+
+
+def _state(row: Measurement) -> str:
+    return _BINDING if row.binding else _THEIRS if row.satisfied else _VIOLATED
+
+
+def _kind(name: str) -> str:
+    return name if name in ("cost", "profit") else "value"
+
+
+def plain(text: str) -> str:
+    """Keeps matplotlib from reading a name as mathematics."""
+    return printable(text).replace("$", r"\$")
 
 
 def _bounds(history: Floats, axes: Axes) -> None:
     seconds, objective, bound = history.T
-    for values, color, label in ((bound, _THEIRS, "bound"), (objective, _OURS, "best decision")):
+    for values, color, label in ((bound, _THEIRS, "bound"), (objective, OURS, "best decision")):
         known = ~np.isnan(values)
         if known.any():
             points = seconds[known], values[known]
@@ -154,21 +248,6 @@ def _bounds(history: Floats, axes: Axes) -> None:
     axes.set_xlim(0, 1.05 * seconds[-1] or 1)
 
 
-def _levels(plan: Plan, index: int | None) -> Floats:
-    """Every cost at which a curve bends or jumps, and a margin at either end."""
-    costs = np.concatenate(
-        [
-            [] if plan.outcomes is None else plan._possible()[0],
-            [] if index is None else plan._program.targets[index].values,
-        ]
-    )
-    levels = np.unique(costs[np.isfinite(costs)])
-    if not len(levels):
-        return np.array([0.0, 1.0])
-    margin = 0.04 * (np.ptp(levels) or abs(levels[0]) or 1.0)
-    return np.concatenate([[levels[0] - margin], levels, [levels[-1] + margin]])
-
-
 def _mark(axes: Axes, slack: Slack, heights: Floats) -> None:
     for chosen, marker, color, label in (
         (slack.binding, "o", _BINDING, "binding"),
@@ -178,14 +257,6 @@ def _mark(axes: Axes, slack: Slack, heights: Floats) -> None:
             size = 7 if chosen.sum() < 30 else 3
             points = slack.points[chosen], heights[chosen]
             axes.plot(*points, marker, color=color, markersize=size, label=label, zorder=3)
-
-
-def _title(plan: Plan, index: int | None, subject: str) -> str:
-    targets = plan._program.targets
-    if index is None:
-        return subject
-    which = f"benchmark {index}, " if len(targets) > 1 else ""
-    return f"{subject} ({which}order {targets[index].order})"
 
 
 def _say(axes: Axes, text: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from domsip import _core
 from domsip.pickles import Stored
-from domsip.program import Bools, Floats, Target
+from domsip.program import Bools, Floats, Program, RiskTerm, Target
 
 _NUDGE = 10  # tolerances by which the points are lowered to see which the outcomes press on
 _ROUNDING = 1e-9  # in a probability
@@ -33,6 +33,8 @@ class Slack(Stored):
         binding: Whether lowering the point a little would break it or, at order 1, a positive
             allowance is used up. The worst point binds only if an outcome reaches it.
         violated: Whether the point is broken, beyond the tolerance.
+        outcome: What the `outcome` of the `Dominance` is called, after its variables. It is None
+            for the cost or profit of the stages.
 
     Example:
         >>> stock = ds.Variable(integer=True, bounds=[0, 10], name="stock")
@@ -55,6 +57,7 @@ class Slack(Stored):
     slack: Floats
     binding: Bools
     violated: Bools
+    outcome: str | None = None
 
     def __repr__(self) -> str:
         marked = self.binding if self.satisfied else self.violated
@@ -62,7 +65,20 @@ class Slack(Stored):
         return f"Slack(order {self.order}, {marked.sum()} of {len(marked)} points {state})"
 
 
-def measure_slack(costs: Floats, probability: Floats, target: Target, sign: int) -> Slack:
+def comparisons(program: Program) -> list[RiskTerm]:
+    """Each dominance as a term, in the user's order."""
+    sign = program.outcome_sign
+    name = "cost" if sign > 0 else "profit"
+    found = [RiskTerm(f"order_{t.order}", target=t, name=name, sign=sign) for t in program.targets]
+    for requirement in program.requirements:
+        if any(term.target for term in requirement.terms):
+            found.insert(requirement.place, *requirement.terms)
+    return found
+
+
+def measure_slack(
+    costs: Floats, probability: Floats, target: Target, sign: int, outcome: str | None = None
+) -> Slack:
     """Compares costs of positive probability with a target. `sign` turns the points back."""
     satisfied = _core.dominates(costs, probability, target)
     allowed = _allowed(target)
@@ -84,6 +100,7 @@ def measure_slack(costs: Floats, probability: Floats, target: Target, sign: int)
         slack=slack,
         binding=binding & ~violated,
         violated=violated,
+        outcome=outcome,
     )
 
 

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from domsip.program import Program, Slot
+from domsip.report.measurements import OBJECTIVE, Measurement, faces, stated, valued, weighted
 from domsip.report.plan import Plan
-from domsip.report.slack import Slack
+from domsip.report.slack import Slack, comparisons
 from domsip.report.tables import TABLES
 from domsip.report.text import Block, number
 from domsip.wording import counted
@@ -29,10 +30,10 @@ def outcome_word(program: Program) -> str:
     return "cost" if program.outcome_sign > 0 else "profit"
 
 
-def risk_word(program: Program, order: int) -> str:
+def risk_word(sign: int, order: int) -> str:
     if order == 1:
-        return "probability above" if program.outcome_sign > 0 else "probability below"
-    return "expected excess" if program.outcome_sign > 0 else "expected shortfall"
+        return "probability above" if sign > 0 else "probability below"
+    return "expected excess" if sign > 0 else "expected shortfall"
 
 
 def of_program(program: Program) -> Block:
@@ -40,6 +41,9 @@ def of_program(program: Program) -> Block:
     goal = "a first-stage term" if program.objective.any() else ""
     if program.expectation_weight:
         goal += f"{' and ' if goal else ''}the expected {outcome_word(program)}"
+    if program.terms:
+        own = [face for term in program.terms for face in faces(term)]
+        goal = weighted([f._replace(gain=program.objective_sign * f.gain) for f in own], goal)
     sense = "minimise" if program.objective_sign > 0 else "maximise"
     random = [
         counted(count, part)
@@ -52,13 +56,22 @@ def of_program(program: Program) -> Block:
         ("Recourse", _stage(program, slice(first, None), program.second_rows)),
         ("Scenarios", f"{len(program.scenarios):,}; random: {', '.join(random) or 'nothing'}"),
     ]
-    for target in program.targets:
-        values = program.outcome_sign * target.values
+    for term in comparisons(program):
+        target = term.target
+        assert target is not None
+        values = term.sign * target.values
         span = f"from {number(values.min())} to {number(values.max())}"
         points = counted(len(values), "point")
         where = span if len(values) > 1 else f"at {number(values[0])}"
-        facts.append(("Benchmark", f"order {target.order}, {points} {where}"))
-    return Block(facts=facts if program.targets else [*facts, ("Benchmark", "none")])
+        subject = "" if target in program.targets else f" for {term.name}"
+        facts.append(("Benchmark", f"order {target.order}, {points} {where}{subject}"))
+    if not comparisons(program):
+        facts.append(("Benchmark", "none"))
+    limits = valued(program)
+    facts += [("Limit", stated(requirement)) for requirement in limits[:_MOST_POINTS]]
+    if more := len(limits[_MOST_POINTS:]):
+        facts.append(("", f"({more:,} more)"))
+    return Block(facts=facts)
 
 
 def _stage(program: Program, columns: slice, rows: int) -> str:
@@ -97,10 +110,35 @@ def of_plan(plan: Plan, remarks: Sequence[str] = ()) -> list[Block]:
             remarks=remarks,
         )
     )
-    for index, slack in enumerate(plan.dominance):
+    if plan.measures:
+        blocks.append(_measures(plan.measures))
+    for index, (slack, term) in enumerate(zip(plan.dominance, comparisons(program), strict=True)):
         name = f"Benchmark {index}" if len(plan.dominance) > 1 else "Benchmark"
-        blocks.append(_benchmark(program, name, slack))
+        subject = f" for {slack.outcome}" if slack.outcome else ""
+        blocks.append(_benchmark(term.sign, name + subject, slack))
     return blocks
+
+
+def _measures(measures: Sequence[Measurement]) -> Block:
+    """Of too many, those that are broken or bind are shown."""
+    urgent = sorted(
+        measures, key=lambda own: (own.satisfied, own.place != OBJECTIVE, not own.binding)
+    )
+    shown = {id(own) for own in urgent[:_MOST_VALUES]}
+    rows = []
+    for own in (own for own in measures if id(own) in shown):
+        # What is left of a slack after rounding errors says nothing.
+        is_tight = own.binding and abs(own.slack or 0) <= 1e-6 * abs(own.value)
+        figures = own.value, own.limit, 0.0 if is_tight else own.slack
+        state = "binds" if own.binding else "" if own.satisfied else "violated"
+        rows.append([own.name, own.place, *(number(figure, 6) for figure in figures), state])
+    more = len(measures) - len(rows)
+    return Block(
+        "Measures",
+        header=["", "in", "value", "limit", "slack", ""],
+        rows=rows,
+        remarks=[f"({more:,} more)"] if more else [],
+    )
 
 
 def _first_stage(plan: Plan) -> Block:
@@ -113,7 +151,7 @@ def _first_stage(plan: Plan) -> Block:
     return Block("First stage", rows=rows, remarks=[f"({rest})"] if rest else [])
 
 
-def _benchmark(program: Program, name: str, slack: Slack) -> Block:
+def _benchmark(sign: int, name: str, slack: Slack) -> Block:
     total = len(slack.points)
     if slack.satisfied:
         state = f"dominated, binding at {slack.binding.sum():,} of {counted(total, 'point')}"
@@ -134,7 +172,7 @@ def _benchmark(program: Program, name: str, slack: Slack) -> Block:
     ]
     return Block(
         f"{name} at order {slack.order}: {state}",
-        header=["point", risk_word(program, slack.order), "allowed", "slack", ""],
+        header=["point", risk_word(sign, slack.order), "allowed", "slack", ""],
         rows=rows,
         remarks=[f"(the {len(rows)} tightest points)"] if total > len(rows) else [],
     )

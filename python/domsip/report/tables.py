@@ -58,11 +58,20 @@ def _slack(plan: Plan) -> Table:
     return {column: np.concatenate([part[column] for part in parts]) for column in parts[0]}
 
 
+def _measures(plan: Plan) -> Table:
+    kinds = {"name": object, "place": object, "value": float, "limit": float, "slack": float}
+    return {
+        column: np.array([getattr(own, column) for own in plan.measures], dtype=kind)
+        for column, kind in (kinds | {"satisfied": bool, "binding": bool}).items()
+    }
+
+
 TABLES: dict[str, Callable[[Plan], Table]] = {
     "first_stage": _first_stage,
     "recourse": _recourse,
     "outcomes": _outcomes,
     "slack": _slack,
+    "measures": _measures,
 }
 
 

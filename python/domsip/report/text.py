@@ -18,7 +18,7 @@ class Block:
     title: str = ""
     facts: Sequence[tuple[str, str]] = ()  # a label and what it says
     header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()  # numbers, after a name if there is no header
+    rows: Sequence[Sequence[str]] = ()  # numbers, after a name if the first column has no header
     remarks: Sequence[str] = ()
 
 
@@ -81,8 +81,9 @@ def _lines(block: Block, width: int) -> list[str]:
     for label, fact in block.facts:
         lines += wrap(fact, indent + label.ljust(label_width), indent + " " * label_width)
     table = [[printable(cell) for cell in row] for row in (block.header, *block.rows) if row]
-    aligned = _aligned(table, named=not block.header)
-    if block.header and len(block.rows) == 1 and len(indent + aligned[0]) > width:
+    is_named = not block.header or not block.header[0]
+    aligned = _aligned(table, named=is_named)
+    if not is_named and len(block.rows) == 1 and len(indent + aligned[0]) > width:
         aligned = _aligned(list(zip(*table, strict=True)), named=True)
     lines += [indent + line for line in aligned]
     for remark in block.remarks:

@@ -12,8 +12,10 @@ from scipy.sparse import csr_array
 from domsip import _core
 from domsip.errors import SolverError
 from domsip.kinds import Kind
-from domsip.program import Floats, Program, Scenarios
+from domsip.program import Floats, Program, Requirement, Scenarios
+from domsip.solve.joint import without_objective
 from domsip.solve.options import Options
+from domsip.solve.relaxations import least_miss, with_only, with_shift
 from domsip.solve.run import solve_program
 from domsip.solve.solution import Recourse, Solution, Status
 
@@ -26,12 +28,13 @@ class Cause(Kind):
     FIRST_STAGE = "first_stage"
     RECOURSE = "recourse"
     BENCHMARK = "benchmark"
+    REQUIREMENT = "requirement"
     UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """A decision that is acceptable once every target is raised by `shift`."""
+    """A decision that is acceptable once every target, or one requirement, is raised by `shift`."""
 
     shift: float
     decision: Floats
@@ -45,6 +48,9 @@ class Diagnosis:
     scenarios: tuple[int, ...] = ()  # proved to have no decision in common
     remedy: Remedy | None = None
     least_shift: float = 0.0  # proved: no smaller shift will do
+    # Proved to conflict. None stands for the targets, and the remedy is for the last.
+    requirements: tuple[Requirement | None, ...] = ()
+    meets_the_rest: bool = True  # the remedy also meets the requirements outside the conflict
     obstacle: str = ""  # what kept the diagnosis from being complete
 
     @property
@@ -99,9 +105,7 @@ def _obstacle(status: Status) -> str:
 def diagnose(program: Program, time_limit: float | None, threads: int | None) -> Diagnosis:
     """Diagnoses a program that was proved infeasible."""
     solver = _Solver(time_limit, threads)
-    relaxed = replace(
-        program, targets=(), objective=np.zeros(program.first_columns), expectation_weight=0.0
-    )
+    relaxed = with_only(program, ())
     rows = tuple(range(program.first_rows))
     possible = tuple(np.flatnonzero(program.scenarios.probability > 0).tolist())
     try:
@@ -118,6 +122,8 @@ def diagnose(program: Program, time_limit: float | None, threads: int | None) ->
             possible, lambda s: not s or solver.any_decision(_with_scenarios(relaxed, s))
         )
         return Diagnosis(Cause.RECOURSE, scenarios=scenarios, obstacle=reason)
+    if program.requirements:
+        return _conflicting_requirements(program, solver)
     return _least_shift(program, feasible, solver)
 
 
@@ -160,6 +166,7 @@ def _first_stage(program: Program, rows: Sequence[int]) -> Program:
         column_upper=program.column_upper[:first],
         integer=program.integer[:first],
         cost=np.zeros(first),
+        quantities=(),
         scenarios=Scenarios(np.ones(1), nowhere, nowhere, nowhere, np.empty((1, 0))),
         column_names=[program.column_names[column] for column in range(first)],
         row_names=[program.row_names[row] for row in rows],
@@ -176,6 +183,43 @@ def _with_scenarios(program: Program, kept: Sequence[int]) -> Program:
     return replace(program, scenarios=scenarios)
 
 
+def _conflicting_requirements(program: Program, solver: _Solver) -> Diagnosis:
+    """Finds some that cannot be met together, and how near the last of them can come."""
+    members: list[Requirement | None] = [*[None] * bool(program.targets), *program.requirements]
+    kept, obstacle = _conflict(
+        tuple(range(len(members))),
+        lambda some: (
+            not some or solver.any_decision(with_only(program, [members[n] for n in some]))
+        ),
+    )
+    conflict = tuple(members[number] for number in kept)
+    found = Diagnosis(Cause.REQUIREMENT, requirements=conflict, obstacle=obstacle)
+    missed = conflict[-1]
+    rest = [member for member in members if member is not missed]
+    try:
+        for others in [rest] + [list(conflict[:-1])] * (len(conflict) < len(members)):
+            nearest = solver.solve(least_miss(program, missed, others), polish=True)
+            if nearest.status != Status.INFEASIBLE:
+                break
+            found = replace(found, meets_the_rest=False)
+    except _Undecided as error:
+        return replace(found, obstacle=str(error))
+    if nearest.status != Status.OPTIMAL:
+        found = replace(found, obstacle=obstacle or _obstacle(nearest.status))
+    if nearest.decision is None or nearest.outcomes is None or nearest.recourse is None:
+        return found
+    quantities = (
+        None if nearest.quantities is None else nearest.quantities[: len(program.quantities)]
+    )
+    remedy = Remedy(
+        float(f"{nearest.objective:.12g}"),
+        nearest.decision[: program.first_columns],
+        Recourse(True, nearest.outcomes, nearest.recourse, quantities),
+    )
+    cause = Cause.BENCHMARK if conflict == (None,) else Cause.REQUIREMENT
+    return replace(found, cause=cause, remedy=remedy, least_shift=max(nearest.bound, 0.0))
+
+
 def _least_shift(program: Program, feasible: Solution, solver: _Solver) -> Diagnosis:
     """Improves on the shift that one feasible decision needs."""
     best = _remedy(program, feasible, 0.0)
@@ -183,7 +227,9 @@ def _least_shift(program: Program, feasible: Solution, solver: _Solver) -> Diagn
     try:
         if best.shift > 0:
             start = np.append(best.decision, best.shift)
-            found = solver.solve(_with_shift(program, best.shift), polish=True, start=start)
+            found = solver.solve(
+                with_shift(without_objective(program), best.shift, -1.0), polish=True, start=start
+            )
             if found.decision is not None:
                 better = _remedy(program, found, found.decision[-1])
                 best = min(better, best, key=lambda remedy: remedy.shift)
@@ -199,33 +245,11 @@ def _least_shift(program: Program, feasible: Solution, solver: _Solver) -> Diagn
     return Diagnosis(Cause.BENCHMARK, remedy=best, least_shift=least, obstacle=obstacle)
 
 
-def _with_shift(program: Program, most: float) -> Program:
-    """Minimises a new last first-stage column, which lowers every outcome."""
-    first, matrix, scenarios = program.first_columns, program.matrix, program.scenarios
-    indices = matrix.indices + (matrix.indices >= first)
-    shape = matrix.shape[0], matrix.shape[1] + 1
-    names = list(program.column_names)
-    return replace(
-        program,
-        first_columns=first + 1,
-        matrix=csr_array((matrix.data, indices, matrix.indptr), shape=shape),
-        column_lower=np.insert(program.column_lower, first, 0.0),
-        column_upper=np.insert(program.column_upper, first, most),
-        integer=np.insert(program.integer, first, False),
-        cost=np.insert(program.cost, first, -1.0),
-        objective=np.append(np.zeros(first), 1.0),
-        objective_offset=0.0,
-        expectation_weight=0.0,
-        scenarios=replace(scenarios, column=scenarios.column + (scenarios.column >= first)),
-        column_names=[*names[:first], "shift", *names[first:]],
-    )
-
-
 def _remedy(program: Program, solution: Solution, lowered_by: float) -> Remedy:
     assert solution.decision is not None
     assert solution.outcomes is not None and solution.recourse is not None
     outcomes = solution.outcomes + lowered_by
-    recourse = Recourse(True, outcomes, solution.recourse)
+    recourse = Recourse(True, outcomes, solution.recourse, solution.quantities)
     decision = solution.decision[: program.first_columns]
     return Remedy(_shift_needed(program, outcomes), decision, recourse)
 

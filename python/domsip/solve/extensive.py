@@ -16,8 +16,8 @@ class ExtensiveForm:
     """Minimise cost'z + offset, in the program's units and with no dominance tolerance.
 
     Columns: the first stage; for each scenario of positive probability, its recourse and then its
-    outcome; last the excess columns of the targets. Rows: the first stage; for each such scenario,
-    its second-stage rows and then the row that defines its outcome; last the targets' rows.
+    outcome; last the measures' own columns. Rows: the first stage; for each such scenario,
+    its second-stage rows and then the row that defines its outcome; last the measures' rows.
     """
 
     matrix: csr_array
@@ -32,7 +32,7 @@ class ExtensiveForm:
 
 def extensive_form(program: Program) -> ExtensiveForm:
     """Builds the equivalent, or raises `ModelError` first if it would not fit in memory."""
-    with core_errors():
+    with core_errors(program):
         fields = _core.extensive_form(program)
     parts = fields.pop("value"), fields.pop("index"), fields.pop("start")
     shape = len(fields["row_lower"]), len(fields["cost"])

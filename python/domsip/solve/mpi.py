@@ -94,7 +94,11 @@ def _agree(program: Program, options: Options, comm: Intracomm) -> Options:
 def _checksum(program: Program) -> int:
     matrix = program.matrix
     parts: list[ArrayLike] = [matrix.data, matrix.indices, matrix.indptr]
-    for holder in (program, program.scenarios, *program.targets):
+    terms = program.all_terms
+    targets = [*program.targets, *(term.target for term in terms if term.target)]
+    parts += [np.frombuffer(term.measure.encode(), np.uint8) for term in terms]
+    risk = [*program.quantities, *program.requirements, *terms]
+    for holder in (program, program.scenarios, *targets, *risk):
         parts += [v for v in vars(holder).values() if isinstance(v, np.ndarray | int | float)]
     checksum = 0
     for part in parts:
@@ -170,7 +174,7 @@ class _Transport:
 
 def _serve(program: Program, options: Options, link: Link, stop: Interrupt) -> None:
     """Answers rank 0 until it ends."""
-    with core_errors():  # while rank 0 prepares too
+    with core_errors(program):  # while rank 0 prepares too
         server = None if options.method == "extensive" else _core.Server(program, options)
     told = False
 
@@ -188,7 +192,7 @@ def _serve(program: Program, options: Options, link: Link, stop: Interrupt) -> N
             continue
         if message.tag == Tag.END:
             return
-        with core_errors():
+        with core_errors(program):
             server = server or _core.Server(program, options)
             # During a request, any message that can come cancels it.
             reply = server.serve(message.content, has_message)

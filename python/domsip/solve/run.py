@@ -38,8 +38,10 @@ def solve_program(
         return on_node and on_node(NodeEvent.from_core(fields))
 
     if options.method == Method.DUAL:
+        if refusal := program.unheld("the dual method"):
+            raise ModelError(f"{refusal}: use the method auto")
         options = replace(options, dual=options.dual.fitted_to(program))
-    with core_errors():
+    with core_errors(program):
         fields = _core.solve(
             program,
             options,
@@ -53,16 +55,23 @@ def solve_program(
 
 def best_recourse(program: Program, decision: Floats, threads: int | None = None) -> Recourse:
     """Solves every scenario to optimality at one decision."""
-    with core_errors():
+    with core_errors(program):
         return Recourse(**_core.evaluate(program, Options(threads=threads), decision))
 
 
 @contextmanager
-def core_errors() -> Iterator[None]:
+def core_errors(program: Program) -> Iterator[None]:
     """Turns the core's exceptions into domsip's own."""
     try:
         yield
     except (_core.TooLarge, _core.Unsupported) as error:
-        raise ModelError(str(error)) from None
+        raise ModelError(_refusal(program, *error.args)) from None
     except _core.Failure as error:
         raise SolverError(str(error)) from None
+
+
+def _refusal(program: Program, cause: str, column: int | None = None, upper: bool = True) -> str:
+    if column is None:
+        return cause
+    missing = f"{program.column_names[column]} {'an upper' if upper else 'a lower'} bound"
+    return f"{cause}: give {missing}, or solve it with the method auto, which needs none"

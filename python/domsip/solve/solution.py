@@ -135,6 +135,7 @@ class Solution(Stored):
     history: Floats  # rows of seconds, objective and bound
     notes: tuple[str, ...]  # what the user should know, such as a start that was refused
     statistics: tuple[dict[str, object], ...] = ()  # a row for each part of the solver
+    quantities: Floats | None = None  # (Q, L): the outcomes of the program's other quantities
 
     def _upgrade(self, fields: dict[str, Any], format: int) -> None:
         fields["method"] = Method(fields["method"])
@@ -147,3 +148,4 @@ class Recourse:
     first_stage_feasible: bool
     outcomes: Floats  # f(x): +inf where there is no recourse, -inf where it is unbounded
     values: Floats  # (L, second-stage columns); rows of NaN where there is none
+    quantities: Floats | None = None  # as in `Solution`

@@ -14,10 +14,13 @@ constexpr int kMostLinksToShrink = 60;
 
 bool BoxTightening::shrink() {
     if (std::ranges::count(structure_.meets_integers, 1) > kMostLinksToShrink) return true;
+    // Probing judges a slice by its outcomes alone.
+    const bool probes = structure_.piecewise_constant && !search_.risk.reads_first_stage() &&
+                        search_.pool.pricing() == nullptr;
     for (int round = 0; round < kShrinkRounds; ++round) {
         if (!shrink_by_master()) return false;
         bool changed = false;
-        if (structure_.piecewise_constant && !shrink_by_probing(changed)) return false;
+        if (probes && !shrink_by_probing(changed)) return false;
         if (!changed) break;
     }
     return true;

@@ -18,7 +18,8 @@ class CommonDual : public BoundSource {
             if (!has_levels(term)) continue;
             const Benchmark* benchmark = term.measure->levelled();
             const QuantileGap gap =
-                largest_quantile_gap(*benchmark, benchmark->tolerated(), node.separator.outcomes(),
+                largest_quantile_gap(*benchmark, benchmark->tolerated(),
+                                     term.outcomes(node.point.x, node.separator.outcomes()),
                                      node.search.program.scenarios.probability);
             if (gap.excess <= 0 || gap.excess == kInfinity) continue;
             // A separator of its own, since branching needs the stronger outcomes.

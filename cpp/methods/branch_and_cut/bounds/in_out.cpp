@@ -19,16 +19,20 @@ constexpr int kAnchors = 4;
 // From this much work on, a run shows decisions on the way.
 constexpr std::int64_t kLongRun = 300'000'000;
 
+Vector between(const Vector& from, const Vector& to, double share) {
+    Vector blend = from;
+    for (int k = 0; k < count(blend); ++k) blend[k] += share * (to[k] - from[k]);
+    return blend;
+}
+
 // Costs are convex, so between two points they are at most the blend of their outcomes.
-double acceptable_share(const Search& search, const Vector& from, const Vector& to,
-                        const Vector& x) {
-    Vector blend(from.size());
+double acceptable_share(const Search& search, const auto& from, const auto& to) {
     double low = 0;
     double high = 1;
     for (int step = 0; step < 40; ++step) {
         const double share = (low + high) / 2;
-        for (int l = 0; l < count(blend); ++l) blend[l] = from[l] + (share * (to[l] - from[l]));
-        (search.risk.accepts(x, blend, 0) ? low : high) = share;
+        const Vector outcomes = between(from.outcomes, to.outcomes, share);
+        (search.risk.accepts(between(from.x, to.x, share), outcomes, 0) ? low : high) = share;
     }
     return low;
 }
@@ -54,8 +58,10 @@ InOut::Trial InOut::judge(FocusNode& node, const Minorants& minorants) {
             trial.violation = std::max(trial.violation, dot(cut->entries, z) - cut->limit);
     }
     trial.outcomes = separator.outcomes();
-    if (std::ranges::all_of(trial.outcomes, [](double f) { return std::isfinite(f); }))
-        trial.objective = node.search.board.objective_of(trial.x, trial.outcomes);
+    if (!all_finite(std::span(trial.outcomes).first(minorants.reply.lower.size()))) return trial;
+    trial.objective = node.search.board.objective_of(trial.x, trial.outcomes);
+    trial.violation = std::max(
+        trial.violation, node.search.risk.excess(trial.x, trial.outcomes, tolerance::kGranted));
     return trial;
 }
 
@@ -92,10 +98,8 @@ bool InOut::check_estimate(FocusNode& node, double price, double enough) {
 
 bool InOut::take_step(FocusNode& node, double price) {
     Relaxation& relaxation = node.relaxation;
-    Vector between = centre_.x;
-    for (int j = 0; j < count(between); ++j) between[j] += step_ * (node.point.x[j] - between[j]);
-    const Minorants& there =
-        estimates_ ? relaxation.sample(between) : relaxation.pass(between, true);
+    const Vector x = between(centre_.x, node.point.x, step_);
+    const Minorants& there = estimates_ ? relaxation.sample(x) : relaxation.pass(x, true);
     Trial trial = judge(node, there);
     const bool found = node.separate(relaxation.moved(there, node.point.x));
 
@@ -128,12 +132,11 @@ void InOut::offer_centre(FocusNode& node) {
     Trial best = search.risk.accepts(centre_.x, centre_.outcomes) ? centre_ : Trial{};
     const bool is_drawn = best.x.empty() && !estimates_;
     for (const Trial& anchor : std::span(anchors_).first(is_drawn ? anchors_.size() : 0)) {
-        const double share = acceptable_share(search, anchor.outcomes, centre_.outcomes, centre_.x);
+        const double share = acceptable_share(search, anchor, centre_);
         const double objective =
             anchor.objective + (share * (centre_.objective - anchor.objective));
         if (objective >= best.objective) continue;
-        best = {anchor.x, {}, objective};
-        for (int j = 0; j < count(best.x); ++j) best.x[j] += share * (centre_.x[j] - best.x[j]);
+        best = {between(anchor.x, centre_.x, share), {}, objective};
     }
     const bool closes =
         !estimates_ && best.objective - node.bound <= board.allowed_gap(best.objective);

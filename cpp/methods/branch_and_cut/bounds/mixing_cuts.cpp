@@ -38,7 +38,7 @@ std::vector<int> connected_columns(const Program& program, const DirectCost& dir
 
 bool is_chance_constraint(const Risk::Term& term) {
     const Benchmark* benchmark = term.measure->levelled();
-    return term.is_of_cost() && benchmark != nullptr &&
+    return !term.direct && benchmark != nullptr &&
            benchmark->mass_limit(0) <= kRareMass + (2 * tolerance::kProbability);
 }
 
@@ -53,12 +53,13 @@ NewMixing::NewMixing(const Search& search, std::shared_ptr<MixingSets> sets, Sco
     : sets_(std::move(sets)), scope_(scope), is_eager_(search.settings.diagnostics.eager_prices) {
     const bool suits = is_eager_ ? search.risk.has_levels()
                                  : std::ranges::any_of(search.risk.terms, is_chance_constraint);
-    if (suits && !search.pool.structure().needs_boxes)
-        part_ = connected_columns(search.program, search.direct);
+    if (!suits || search.pool.structure().needs_boxes) return;
+    for (const View& view : search.views)
+        parts_.push_back(connected_columns(view.program, view.direct));
 }
 
 bool NewMixing::applies(const FocusNode& node) const {
-    if (part_.empty() || node.point.stuck) return false;
+    if (parts_.empty() || node.point.stuck) return false;
     const bool is_due =
         scope_ == kFirstAtRoot ? node.depth == 0 && needs_levels(node) : !node.point.known.empty();
     return is_due && is_affordable(node, 0);
@@ -81,18 +82,19 @@ std::vector<MixingSets::Direction> NewMixing::shared_directions(const FocusNode&
         int scenarios = 0;
         double miss = 0;
     };
-    const Benchmark& benchmark = *node.search.risk.terms[open.term].measure->levelled();
-    const double point = benchmark.tolerated().points[open.point];
-    const Vector& outcomes = node.separator.outcomes();
+    const Risk::Term& term = node.search.risk.terms[open.term];
+    const double point = term.measure->levelled()->tolerated().points[open.point];
+    const Vector outcomes = term.outcomes(node.point.x, node.separator.outcomes());
+    const std::vector<int>& part_of = parts_[term.view];
     std::map<MixingSets::Direction, Use> uses;
     const std::vector<int> above = largest(outcomes, point, kScenariosLookedAt);
     for (const int l : above) {
         const CutPointer cap = node.cap(open.term, l, open.point);
         if (!cap) continue;  // then a level says more than that the outcome keeps the point
-        node.search.workspace.effort.work += 500 + (2 * count(outcomes)) + (40 * count(part_));
+        node.search.workspace.effort.work += 500 + (2 * count(outcomes)) + (40 * count(part_of));
         std::map<int, SparseVector> parts;
         for (const auto& [j, a] : cap->entries) {
-            if (j < count(part_)) parts[part_[j]].push_back({j, -a});
+            if (j < count(part_of)) parts[part_of[j]].push_back({j, -a});
         }
         const double excused = node.indicator_value({open.term, open.point, l});
         for (const auto& [part, slope] : parts) {
@@ -121,11 +123,12 @@ bool NewMixing::separate(FocusNode& node) {
     const std::optional<LevelSet> open = node.open_level();
     if (!open) return false;
     const Risk::Term& term = search.risk.terms[open->term];
-    if (!(is_eager_ ? term.is_of_cost() : is_chance_constraint(term))) return false;
+    if (is_eager_ ? term.direct.has_value() : !is_chance_constraint(term)) return false;
 
     const std::int64_t before = search.work();
     // A scenario that keeps the point asks for no more than the master's point has.
-    const std::vector<int> worst = descending(node.separator.outcomes());
+    const std::vector<int> worst =
+        descending(term.outcomes(node.point.x, node.separator.outcomes()));
     bool found = false;
     int tries = 0;
     for (const MixingSets::Direction& direction : shared_directions(node, *open)) {

@@ -46,8 +46,8 @@ class NewMixing : public BoundSource {
     std::shared_ptr<MixingSets> sets_;
     Scope scope_;
     bool is_eager_;
-    std::vector<int> part_;  // of each first-stage column
-    bool has_paid_ = true;   // the last try
+    std::vector<std::vector<int>> parts_;  // of each first-stage column, in each view
+    bool has_paid_ = true;                 // the last try
     Backoff backoff_{12};
     std::int64_t work_ = 0;
 };

@@ -73,8 +73,9 @@ bool MixingSets::extend(Search& search, int term, int point, const Direction& di
     std::ranges::sort(asked);
     Vector dense(search.program.first_columns);
     for (const auto& [j, a] : set.direction) dense[j] = a;
-    const Vector found =
-        search.pool.least(std::move(dense), asked, benchmark.granted().points[point]).lower;
+    const Vector found = search.views[search.risk.terms[term].view]
+                             .pool.least(std::move(dense), asked, benchmark.granted().points[point])
+                             .lower;
 
     // A lower height is as valid, and keeps the cuts' numbers moderate.
     const int before = count(set.heights);

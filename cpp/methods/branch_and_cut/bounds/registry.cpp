@@ -1,4 +1,5 @@
 #include "methods/branch_and_cut/bounds/box_support.hpp"
+#include "methods/branch_and_cut/bounds/capped_recourse.hpp"
 #include "methods/branch_and_cut/bounds/common_dual.hpp"
 #include "methods/branch_and_cut/bounds/in_out.hpp"
 #include "methods/branch_and_cut/bounds/lifted_lps.hpp"
@@ -27,6 +28,7 @@ Plugins<BoundSource> bound_sources(Search& search) {
     sources.add<LiftedLps>("lifted_lps");
     sources.add<ProvenRecourse>("proven_recourse");
     sources.add<BoxSupport>("box_support");
+    sources.add<CappedRecourse>("capped_recourse");
     return sources;
 }
 

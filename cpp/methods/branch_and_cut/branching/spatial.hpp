@@ -24,6 +24,7 @@ class SpatialBranching : public BranchingRule {
         const Vector real = search.direct.outcomes(support.x, support.reply.upper);
         double matters_from = kInfinity;
         for (const Risk::Term& term : search.risk.terms) {
+            if (term.shift > 0) matters_from = -kInfinity;
             if (term.is_of_cost())
                 matters_from = std::min(matters_from, term.measure->matters_from(real));
         }

@@ -35,6 +35,7 @@ struct MasterPoint {
     const Minorants* support = nullptr;    // from the node's box, and owned by their source
     Cuts cuts{};                           // added since the master was solved
     std::optional<Verdict> verdict{};
+    Vector chosen{};  // the stacked outcomes of the best recourse within the levels; or empty
 
     [[nodiscard]] bool is_whole() const { return kind == Kind::kWhole; }
     [[nodiscard]] bool is_fractional() const { return kind == Kind::kFractional; }
@@ -85,9 +86,11 @@ class FocusNode : public Node<NodeState> {
     [[nodiscard]] bool links_are_fixed(bool only_of_integers = false) const;
     /// The fractional part of an integer column, or 0 if it counts as whole.
     [[nodiscard]] double fraction_of(const Vector& z, int column, double leeway) const;
-    /// If the last minorants fail a measure that is not convex: a set to branch on.
+    /// If the last minorants or the chosen recourse fail a measure that is not convex: a set to
+    /// branch on.
     [[nodiscard]] std::optional<LevelSet> open_level() const {
-        return levels.choose(point.z, separator.outcomes());
+        auto set = levels.choose(point.z, separator.outcomes());
+        return set || point.chosen.empty() ? set : levels.choose(point.z, point.chosen);
     }
     /// Whether another visit would test the same point harder.
     [[nodiscard]] bool can_try_harder() const;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <limits>
+#include <map>
+#include <set>
 #include <string>
 
 #include "program/reach.hpp"
@@ -40,31 +42,47 @@ void add_scenario(const Program& program, const Decomposition& whole, const Dire
     model.close_row(-direct.constant(scenario), -direct.constant(scenario));
 }
 
-// Measures put bounds on their outcomes' columns, so allowances get copies in the quantity's units.
-SparseVector add_outcomes(const RiskTerm& term, const Vector& probability, LinearModel& model) {
-    SparseVector outcomes = nonzeros(probability);
-    for (Entry& outcome : outcomes) {
-        const Entry allowance = term.allowances[outcome.index];
-        outcome.index = model.add_column(0, -kInfinity, kInfinity);
-        model.add_row(SparseVector{allowance, {outcome.index, -1}}, 0, 0);
+// A column for each scenario's outcome, and a row that defines it.
+SparseVector add_outcomes(const Program& program, const RiskTerm& term, LinearModel& model) {
+    const Affine quantity(program, term);
+    SparseVector outcomes = nonzeros(program.scenarios.probability);
+    for (int at = 0; at < count(outcomes); ++at) {
+        const int base = ExtensiveForm::first_column(program, at) - program.first_columns;
+        double constant = 0;
+        for (const auto& [j, values] : quantity.terms()) {
+            const double a = values[values.size() == 1 ? 0 : outcomes[at].index];
+            if (j == Affine::kConstant) constant = a;
+            if (j >= 0 && a != 0)
+                model.matrix.entries.push_back({j < program.first_columns ? j : base + j, a});
+        }
+        outcomes[at].index = model.add_column(0, -kInfinity, kInfinity);
+        model.matrix.entries.push_back({outcomes[at].index, -1});
+        model.close_row(-constant, -constant);
     }
     return outcomes;
 }
 
-double outcome_bound(const Program& program, const RiskTerm& term, double direction) {
+// What tells the terms' quantities apart. That of the cost is 0.
+int outcomes_key(const RiskTerm& term) { return term.quantity + term.shift; }
+
+double outcome_bound(const Program& program, const RiskTerm& term, double direction,
+                     ExtensiveForm::BigM big_m) {
     const Hull hull(program);
-    const Reach reach(program, hull, true);
-    const Vector& ends = direction > 0 ? reach.box().upper : reach.box().lower;
-    double furthest = -kInfinity;
-    if (term.is_of_cost())
-        furthest = direction > 0 ? reach.outcome_ceiling() : -reach.outcome_floor();
-    for (const auto& [j, unit] : term.allowances)
-        furthest = std::max(furthest, direction * unit * ends[j]);
-    if (std::isfinite(furthest)) return direction * furthest;
-    throw Unsupported(std::string("the deterministic equivalent needs a ") +
-                      (direction > 0 ? "greatest" : "least") + " outcome for the measure " +
-                      term.kind.name +
-                      ", and the variables' bounds show none: bound them, or use the method auto");
+    Reach reach(program, hull, true);
+    reach.drop_needless_decisions();
+    Reach::Extreme extreme = reach.extreme_of(Affine(program, term), direction);
+    if (term.is_of_cost() && direction > 0)
+        extreme.value = std::min(extreme.value, reach.outcome_ceiling());
+    if (std::isfinite(extreme.value) || big_m == ExtensiveForm::BigM::kMayBeInfinite)
+        return extreme.value;
+    const char* what = term.benchmark
+                           ? "a chance constraint or a benchmark whose worst value is infinite"
+                       : term.kind.has_unit ? "a quantile"
+                                            : "a probability";
+    throw MissingBound(std::string("the deterministic equivalent needs a big-M for ") + what +
+                           ", and the variables' bounds show no " +
+                           (direction > 0 ? "worst" : "best") + " outcome",
+                       extreme.column, extreme.lacks_upper);
 }
 
 }  // namespace
@@ -73,7 +91,7 @@ void require_caps(const Program& program) {
     if (program.is_capped()) return;
     throw Unsupported(
         "the benchmark's worst value is infinite, and the variables' bounds show no worst outcome "
-        "to put in its place, which the deterministic equivalent and the dual method need: bound "
+        "to put in its place, which the dual method needs: bound "
         "the variables that have a cost, give the benchmark a finite worst value, or use the "
         "method auto");
 }
@@ -82,8 +100,11 @@ double ExtensiveForm::size_of(const Program& program, const Risk& risk) {
     const LinearModel& core = program.core;
     double each = count(core.matrix.entries) - core.matrix.start[program.first_rows] + core.rows() -
                   program.first_rows + core.columns() + program.second_columns() + 3;
-    for (const Risk::Term& term : risk.terms)
-        each += 5.0 * (term.measure->columns_per_scenario() + (term.is_of_cost() ? 0 : 1));
+    for (const Risk::Term& term : risk.terms) {
+        each += 5.0 * term.measure->columns_per_scenario();
+        if (!term.is_of_cost())
+            each += 3 + count(program.quantities[outcomes_key(term) - 1].coefficients);
+    }
     each += count(program.scenarios.changes);
     return core.matrix.start[program.first_rows] + (each * program.scenarios.size());
 }
@@ -93,8 +114,7 @@ bool ExtensiveForm::fits_in_memory(double size) {
 }
 
 ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective, bool tolerant,
-                             Stop& stop) {
-    require_caps(program);
+                             Stop& stop, BigM big_m) {
     const Risk risk(program, objective);
     const double size = size_of(program, risk);
     if (!fits_in_memory(size)) {
@@ -118,27 +138,35 @@ ExtensiveForm::ExtensiveForm(const Program& program, const Objective& objective,
         cost.push_back({model.columns() - 1, probability});
     }
     scenario_rows = model.rows();
-    const double leniency = tolerant ? tolerance::kGranted : 0;
+    const double granted = risk.sides.empty() ? tolerance::kGranted : tolerance::kGrantedJointly;
+    const double leniency = tolerant ? granted : 0;
+    std::map<int, SparseVector> outcomes{{0, std::move(cost)}};
     std::vector<Vector> sums(risk.requirements());
     for (const Risk::Term& term : risk.terms) {
-        Equivalent equivalent{
-            model,
-            term.is_of_cost() ? cost : add_outcomes(term, program.scenarios.probability, model),
-            leniency, stop,
-            [&](double direction) { return outcome_bound(program, term, direction); }};
+        const auto [own, is_new] = outcomes.try_emplace(outcomes_key(term));
+        if (is_new) own->second = add_outcomes(program, term, model);
+        Equivalent equivalent{model, own->second, leniency, stop, [&](double direction) {
+                                  return outcome_bound(program, term, direction, big_m);
+                              }};
         const SparseVector values = term.measure->write(equivalent);
         Vector& sum = term.sum == Risk::kObjective ? model.cost : sums[term.sum];
         sum.resize(model.columns());
         for (const auto& [j, value] : values) sum[j] += term.weight * value;
     }
-    for (int sum = 0; sum < count(sums); ++sum)
-        model.add_row(nonzeros(sums[sum]), -kInfinity, risk.limit(sum, leniency));
+    for (int sum = 0; sum < count(sums); ++sum) {
+        sums[sum].resize(model.columns());
+        for (const auto& [j, a] : risk.linear(sum)) sums[sum][j] += a;
+        if (risk.limit(sum, leniency) < kInfinity)
+            model.add_row(nonzeros(sums[sum]), -kInfinity, risk.limit(sum, leniency));
+    }
 }
 
 void ExtensiveForm::complete(const Risk& risk, Outcomes cost, Vector& z) {
+    std::set<int> written{0};
     for (const Risk::Term& term : risk.terms) {
         const Vector outcomes = term.outcomes(z, cost);
-        if (!term.is_of_cost()) z.insert(z.end(), outcomes.begin(), outcomes.end());
+        if (written.insert(outcomes_key(term)).second)
+            z.insert(z.end(), outcomes.begin(), outcomes.end());
         term.measure->complete(outcomes, z);
     }
 }

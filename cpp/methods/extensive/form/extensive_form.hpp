@@ -7,14 +7,20 @@ namespace domsip {
 /// The deterministic equivalent: one outcome column a scenario, on which the measures act.
 ///
 /// Columns: the first stage; for each scenario of positive probability, its recourse and then its
-/// outcome; last each term's own, which begin with its outcomes unless they are the cost's. Rows
+/// outcome; last each term's own, which begin with its outcomes unless those have columns. Rows
 /// follow the same order, and end with the requirements' limits.
 struct ExtensiveForm {
-    /// With `tolerant`, constraints get what relaxations grant of their tolerance. Throws
-    /// `TooLarge` and `Unsupported`. After a stop, the model is incomplete.
-    ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop);
+    /// What becomes of a big-M that the bounds do not show: `MissingBound` is thrown, or the entry
+    /// is infinite.
+    enum class BigM : std::uint8_t { kMustBeFinite, kMayBeInfinite };
 
-    /// Appends the terms' columns to a point that has the first stage and the scenarios.
+    /// With `tolerant`, constraints get what relaxations grant of their tolerance. Throws
+    /// `TooLarge`. After a stop, the model is incomplete.
+    ExtensiveForm(const Program& program, const Objective& objective, bool tolerant, Stop& stop,
+                  BigM big_m = BigM::kMustBeFinite);
+
+    /// Appends the terms' columns to a point that has the first stage and the scenarios, given its
+    /// stacked outcomes.
     static void complete(const Risk& risk, Outcomes cost, Vector& z);
 
     /// Where a scenario's columns begin, and its last row, which defines its outcome.

@@ -8,6 +8,7 @@ from typing import TextIO
 from domsip.cli.ddsip_vsd.log import candidate_text, strategy
 from domsip.io.text import STAMP
 from domsip.program import Program
+from domsip.report.measurements import faces
 from domsip.report.results.result import Result
 from domsip.report.text import number, printable
 from domsip.solve.node_event import DualEvent, NodeEvent
@@ -84,6 +85,10 @@ class MoreOut:
         parts = [(printable(name), cost, value) for name, cost, value in terms if cost]
         if program.expectation_weight:
             parts.append(("expected outcome", program.expectation_weight, result.mean))
+        own = [face for term in program.terms for face in faces(term)]
+        for face, measured in zip(own, result.measures, strict=False):
+            parts.append((face.name, sign * face.gain, measured.value))
+            parts += [("constant", sign * face.constant, 1)] * bool(face.constant)
         if program.objective_offset:
             parts.append(("constant", sign * program.objective_offset, 1))
         yield "\nComposition of the objective (coefficient, value, product)"

@@ -68,6 +68,10 @@ def read_ddsip(ask: Ask, folder: Path, goal: Goal) -> Source:
     if specification.stocmat:
         reader.read_matrix(take("matrix").without_comments())
     program = reader.program()
+    if specification.risk and goal.expected_cost:
+        notes.append(f"{specification.path}: RISKMO is not used, as the expected cost is asked for")
+    elif specification.risk:
+        program = specification.risk.objective_of(program)
     if benchmark := goal.benchmark or specification.reference:
         files["benchmark"] = Path(benchmark)
 

@@ -15,8 +15,8 @@ from domsip.model.algebra.terms import COLUMN, ROW, SOURCE, Terms
 from domsip.model.algebra.values import NoValueError, Values
 
 _RULE = (
-    "pos, abs and maximum are convex and minimum is concave, and a negative factor turns "
-    "one into the other. Anything else is not linear and needs boolean variables"
+    "pos, neg, abs, norm, max and maximum are convex, min and minimum are concave, and a negative "
+    "factor turns one into the other. Anything else is not linear and needs boolean variables"
 )
 _ROUNDING = 1e-12  # of a sum of coefficients that cancel
 

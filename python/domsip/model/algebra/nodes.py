@@ -5,12 +5,14 @@ Nodes are compared by identity, so models need no global counter and survive pic
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from domsip.model.algebra.terms import Data, Node, Terms, Unknown
+import numpy as np
+
+from domsip.model.algebra.terms import Data, Indices, Node, Terms, Unknown
 from domsip.pickles import Stored
 from domsip.program import Floats
 
@@ -38,6 +40,26 @@ class Maximum(Helper):
 
 
 @dataclass(eq=False, kw_only=True)
+class Peak(Maximum):
+    """Each entry is the largest of some entries of its one part."""
+
+    group: Indices  # for each entry of the part, the entry that lies above it
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks(Stored):
+    """The function by which the peaks of data are derived."""
+
+    group: Indices
+    size: int
+
+    def __call__(self, values: Floats) -> Floats:
+        peaks = np.full((self.size, *values.shape[1:]), -np.inf)
+        np.maximum.at(peaks, self.group, values)
+        return peaks
+
+
+@dataclass(eq=False, kw_only=True)
 class RunningSum(Helper):
     """Each entry is that of its part, plus its own entry `stride` places earlier."""
 
@@ -58,8 +80,18 @@ class Accumulation(Stored):
         return RunningSum.add_up(values, self.stride)
 
 
+@dataclass(frozen=True, eq=False)
+class Measure(Stored):
+    """What takes the place of a mean. The parts of a probability are all `part <= 0`."""
+
+    name: str  # of the public function
+    level: Terms | None = None
+
+
 class Expectation(Unknown):
-    """The mean of one part over the scenarios, or of one part for each scenario."""
+    """The mean or another measure of one part over the scenarios, or of one part for each."""
+
+    measure: Measure | None = None
 
 
 @dataclass(eq=False, kw_only=True)
@@ -88,7 +120,13 @@ class Derived(Data):
 
 
 class Mean(Data):
-    """The mean of its part, which has to wait for the probabilities."""
+    """An `Expectation` of data, which has to wait for the probabilities."""
+
+    measure: Measure | None = None
+
+
+def measure_of(node: Node | None) -> Measure | None:
+    return node.measure if isinstance(node, Expectation | Mean) else None
 
 
 def walk(roots: Iterable[Terms]) -> list[Node]:
@@ -101,6 +139,8 @@ def walk(roots: Iterable[Terms]) -> list[Node]:
                 if node is not None and node not in found:
                     found[node] = None
                     queue.extend(node.parts)
+                    if (measure := measure_of(node)) and measure.level:
+                        queue.append(measure.level)
     return list(found)
 
 
@@ -118,8 +158,22 @@ def hold_expectation(parts: Iterable[Terms]) -> bool:
     return False
 
 
+def own_decisions(part: Terms) -> Iterator[Decision]:
+    """Those that are not inside a further expectation."""
+    queue, seen = [part], set()
+    for terms in queue:
+        for node in terms.unknowns():
+            if isinstance(node, Decision):
+                yield node
+            elif isinstance(node, Helper) and node not in seen:
+                seen.add(node)
+                queue.extend(node.parts)
+
+
 def describe(node: Unknown) -> str:
     if not isinstance(node, Decision):
+        if measure := measure_of(node):
+            return f"ds.{measure.name}"
         return "an expectation" if isinstance(node, Expectation) else "a function of variables"
     if node.name is None:
         return f"an unnamed variable of shape {node.shape}"

@@ -24,9 +24,12 @@ from domsip.model.algebra.values import Values
 from domsip.program import Floats
 
 
-def derive(function: Callable[..., Floats], parts: Sequence[Terms], what: str) -> Terms:
-    """Applies a function that keeps the size: now, or when parameters have their values."""
-    size, scenarios = parts[0].size, common_count(part.scenarios for part in parts)
+def derive(
+    function: Callable[..., Floats], parts: Sequence[Terms], what: str, size: int | None = None
+) -> Terms:
+    """Applies a function now, or when parameters have their values. The size stays by default."""
+    size = parts[0].size if size is None else size
+    scenarios = common_count(part.scenarios for part in parts)
     direct = [data for part in parts for _, data in part.sources if data is not None]
     if not all(isinstance(data, nodes.Samples) for data in direct):
         node = nodes.Derived(size=size, parts=tuple(parts), scenarios=scenarios, function=function)
@@ -39,6 +42,17 @@ def derive(function: Callable[..., Floats], parts: Sequence[Terms], what: str) -
         return Terms.constant(size, np.arange(size), values)
     own = nodes.origins(direct)
     return Terms.of(nodes.Samples(size=size, scenarios=scenarios, values=values, made_from=own))
+
+
+def peak(terms: Terms, group: Indices, size: int) -> Terms:
+    """The largest entry of each group: of data it is data, of anything else a helper."""
+    if terms.size == size:
+        return terms.move(group, size)
+    if terms.is_data():
+        return derive(nodes.Peaks(group, size), [terms], "a maximum", size)
+    helper = nodes.Peak(size=size, parts=(terms,), scenarios=terms.scenarios, group=group)
+    helper.over_expectation = nodes.hold_expectation([terms])
+    return Terms.of(helper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,9 +46,13 @@ def _is_recourse(node: Node) -> bool:
 
 def _require_present(mean: Node, probability: Floats) -> None:
     """Recourse has no value in a scenario of a list that does not hold it."""
+    measure = nodes.measure_of(mean)
+    if measure and measure.name == "probability":
+        return  # a constraint counts only where its variables are
+    name = measure.name if measure else "expectation"
     listed = len(mean.parts) > 1
     for number, part in enumerate(mean.parts):
-        for node in _own_decisions(part):
+        for node in nodes.own_decisions(part):
             if node.only_in is None:
                 continue
             needed = [number] if listed else range(len(probability))
@@ -57,20 +61,8 @@ def _require_present(mean: Node, probability: Floats) -> None:
             if absent is not None:
                 message = (
                     f"{nodes.describe(node)} does not occur in scenario {absent}, so this "
-                    "expectation has no value. Give ds.expectation a list with one expression "
+                    f"{name} has no value. Give ds.{name} a list with one expression "
                     "for each Scenario, and 0 where that is meant"
                 )
                 caution(message)
                 raise NoValueError(message)
-
-
-def _own_decisions(part: Terms) -> Iterator[nodes.Decision]:
-    """Those that are not inside a further expectation."""
-    queue, seen = [part], set()
-    for terms in queue:
-        for node in terms.unknowns():
-            if isinstance(node, nodes.Decision):
-                yield node
-            elif isinstance(node, nodes.Helper) and node not in seen:
-                seen.add(node)
-                queue.extend(node.parts)

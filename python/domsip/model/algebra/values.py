@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from domsip.errors import ModelError
+from domsip.measures import measure as measured
 from domsip.model.algebra import nodes
 from domsip.model.algebra.terms import (
     COLUMN,
@@ -25,6 +26,8 @@ from domsip.model.algebra.terms import (
 from domsip.program import Floats
 
 _UNSOLVED = "the value is not known before the problem is solved"
+_LEVEL_HINT = "ds.expectation gives the mean, and ds.worst the largest value"
+_TOLERANCE = 1e-7  # by what share of its terms a constraint may be missed, and still hold
 
 
 class NoValueError(ModelError):
@@ -65,6 +68,18 @@ class Factors:
         return Factors(scale, np.arange(len(scale)), samples)
 
 
+def _added_up(factors: Factors, terms: Terms) -> Floats:
+    fixed, varying, samples = factors.add_up(terms.index[ROW], terms.size)
+    scenarios = samples.shape[1] or terms.scenarios
+    if scenarios is None:
+        return fixed
+    if len(varying) == terms.size > 0:
+        return samples
+    values = np.repeat(fixed[:, None], scenarios, axis=1)
+    values[varying] = samples.reshape(len(varying), scenarios)
+    return values
+
+
 class Values:
     """One evaluation. A value is (size,), or (size, scenarios) if it depends on the scenario."""
 
@@ -81,15 +96,7 @@ class Values:
             factors = factors.times(
                 self._gather(unknowns, terms.index[SOURCE], terms.index[COLUMN])
             )
-        fixed, varying, samples = factors.add_up(terms.index[ROW], terms.size)
-        scenarios = samples.shape[1] or terms.scenarios
-        if scenarios is None:
-            return fixed
-        if len(varying) == terms.size > 0:
-            return samples
-        values = np.repeat(fixed[:, None], scenarios, axis=1)
-        values[varying] = samples.reshape(len(varying), scenarios)
-        return values
+        return _added_up(factors, terms)
 
     def aligned(self, parts: Sequence[Terms]) -> list[Floats]:
         """The values of the parts, fit to broadcast against each other."""
@@ -152,29 +159,93 @@ class Values:
             case nodes.Derived():
                 with np.errstate(all="ignore"):  # lowering reports what is not finite
                     return node.function(*self.aligned(node.parts))
+            case nodes.Peak():
+                return nodes.Peaks(node.group, node.size)(self.of(node.parts[0]))
             case nodes.Maximum():
                 return reduce(np.maximum, self.aligned(node.parts))
             case nodes.RunningSum():
                 return node.add_up(self.of(node.parts[0]), node.stride)
             case nodes.Mean() | nodes.Expectation():
+                if node.measure and node.measure.name == "probability":
+                    return self._chance(node)
                 return self._mean(node)
         raise NoValueError(_UNSOLVED)
 
+    def level(self, measure: nodes.Measure) -> float:
+        if measure.level is None:
+            return 0.0
+        level = float(self.of(measure.level)[0])
+        if not 0 < level < 1:
+            hint = f"write {level / 100:g} for {level:g} %" if 1 < level < 100 else _LEVEL_HINT
+            raise ModelError(
+                f"the level of ds.{measure.name} must lie between 0 and 1, as in "
+                f"ds.{measure.name}(cost, 0.95), and is {level:g}: {hint}"
+            )
+        return level
+
+    def _chance(self, node: Node) -> Floats:
+        broken = [
+            (self.of(part) > _TOLERANCE * self._size(part)).any(axis=0) for part in node.parts
+        ]
+        users = [[v.only_in for v in nodes.own_decisions(part) if v.only_in] for part in node.parts]
+        count = common_count(own.size for own in broken if own.ndim)
+        if count is None and not any(users):
+            return np.array([float(not any(broken))])
+        probability = self._weights(node, count)
+        if probability is None:
+            raise NoValueError(_UNSOLVED)
+        holds = np.ones(len(probability), dtype=bool)
+        for own, places in zip(broken, users, strict=True):
+            absent = np.zeros_like(holds)
+            for place in places:
+                absent |= ~np.isin(np.arange(len(holds)), place)
+            holds &= absent | ~own
+        return np.array([1.0 if holds.all() else probability @ holds])
+
+    def _size(self, terms: Terms) -> Floats:
+        """How large the numbers are that went into each value."""
+        source, factors = terms.index[SOURCE], self.coefficients(terms)
+        sizes = Values(
+            known={
+                node: np.abs(self.of_node(node)) + self._inner_size(node)
+                for node in terms.unknowns()
+            }
+        )
+        unknowns = [unknown for unknown, _ in terms.sources]
+        factors = factors.times(sizes._gather(unknowns, source, terms.index[COLUMN]))
+        scale = np.nan_to_num(np.abs(factors.scale), posinf=0)
+        return _added_up(Factors(scale, factors.place, np.abs(factors.samples)), terms)
+
+    def _inner_size(self, node: Node) -> float:
+        """A helper may be what cancellation leaves of its parts."""
+        if not isinstance(node, nodes.Helper):
+            return 0.0
+        inside = (n for n in nodes.walk(node.parts) if isinstance(n, nodes.Decision))
+        return max(
+            (np.nan_to_num(np.abs(self.of_node(n))).max(initial=0) for n in inside), default=0
+        )
+
     def _mean(self, node: Node) -> Floats:
+        measure = nodes.measure_of(node)
         values = [self.of(part) for part in node.parts]
         counts = [value.shape[1] for value in values if value.ndim > 1]
         count = len(values) if len(values) > 1 else common_count(counts)
         probability = self._weights(node, count)
         if count is None:
-            return values[0]
+            return 0 * values[0] if measure and measure.name == "semideviation" else values[0]
         if probability is None:
             raise NoValueError(_UNSOLVED)
         common_count([*counts, count, len(probability)])
         possible = np.flatnonzero(probability)  # the others may have no recourse, and so NaN
         if len(values) == 1:
-            return values[0][:, possible] @ probability[possible]
-        own = [values[s] if values[s].ndim == 1 else values[s][:, s] for s in possible.tolist()]
-        return probability[possible] @ np.array(own)
+            table = values[0][:, possible]
+        else:
+            own = [values[s] if values[s].ndim == 1 else values[s][:, s] for s in possible.tolist()]
+            table = np.array(own).T
+        if measure is None:
+            return table @ probability[possible]
+        level = self.level(measure)
+        return np.array([measured(measure.name, table[0], probability[possible], level)])
 
     def _weights(self, node: Node, count: int | None) -> Floats | None:
         """The probabilities for a mean over `count` scenarios."""

@@ -7,15 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from domsip.errors import ModelError
 from domsip.model.algebra.terms import Indices
 from domsip.model.lowering.names import distinct
-from domsip.model.lowering.numbers import Numbers
+from domsip.model.lowering.numbers import ROUNDING, Numbers
 from domsip.model.lowering.stage import Stage
-from domsip.model.lowering.tables import NOT_THE_OUTCOME
-from domsip.program import Floats, Ints, Program, Scenarios, Slot, Target
-
-_ROUNDING = 1e-11  # relative: what sums of the same terms in another order may differ by
+from domsip.program import Floats, Ints, Program, Quantity, Scenarios, Slot, Target
 
 
 def assemble(
@@ -27,6 +23,7 @@ def assemble(
     targets: tuple[Target, ...],
     objective_sign: int,
     outcome_sign: int,
+    quantities: Sequence[Numbers] = (),
 ) -> Program:
     """The outcome is the second stage's cost. The objective is the mean of both stages' own."""
     first, second = stages
@@ -49,7 +46,7 @@ def assemble(
         integer=np.concatenate([stage.integer for stage in stages]),
         cost=second.cost.value[:-1],
         objective=objective[:-1],
-        scenarios=_scenarios(second, rows, probability, scenario_names),
+        scenarios=_scenarios(second, rows, probability, scenario_names, quantities),
         column_names=column_names,
         row_names=distinct(first.row_names + second.row_names),
         targets=targets,
@@ -58,38 +55,35 @@ def assemble(
         expectation_weight=weight,
         objective_sign=objective_sign,
         outcome_sign=outcome_sign,
+        quantities=tuple(Quantity(own.value[:-1], float(own.value[-1])) for own in quantities),
     )
 
 
 def split_objective(first: Stage, second: Stage, probability: Floats) -> tuple[Floats, float]:
     """Writes the objective as `g'x + offset + weight * E[outcome]`; gives (g, offset), weight."""
-    weight = _recourse_weight(second.objective, second.cost, second.start)
+    weight = outcome_weight(second)
+    assert weight is not None
     certain = np.append(np.arange(second.start), -1)
     expected = second.objective.mean(probability)[certain]
     counted = weight * second.cost.mean(probability)[certain]
     objective = first.objective.value + expected - counted
-    objective[np.abs(objective) <= _ROUNDING * np.abs(counted)] = 0.0
+    objective[np.abs(objective) <= ROUNDING * np.abs(counted)] = 0.0
     return objective, weight
 
 
-def _recourse_weight(objective: Numbers, cost: Numbers, start: int) -> float:
-    recourse = np.arange(start, len(cost.value) - 1)
-    objective, cost = objective.take(recourse), cost.take(recourse)
-    if not objective.value.any() and not len(objective.varying):
-        return 0.0
-    varying = np.union1d(objective.varying, cost.varying)
-    wanted, given = (np.append(n.value, n.dense(varying)) for n in (objective, cost))
-    largest = np.abs(given).argmax()
-    weight = wanted[largest] / given[largest] if given[largest] else 0.0
-    if weight <= 0 or not np.allclose(
-        wanted, weight * given, _ROUNDING, 1e-15 * abs(wanted[largest])
-    ):
-        raise ModelError(NOT_THE_OUTCOME)
-    return float(weight)
+def outcome_weight(stage: Stage) -> float | None:
+    """The multiple of the recourse's cost that its objective is, if it is one."""
+    recourse = np.arange(stage.start, len(stage.cost.value) - 1)
+    objective = stage.objective.take(recourse)
+    return 0.0 if objective.is_zero() else objective.ratio_to(stage.cost.take(recourse)) or None
 
 
 def _scenarios(
-    stage: Stage, first_rows: int, probability: Floats, names: Sequence[str] | None
+    stage: Stage,
+    first_rows: int,
+    probability: Floats,
+    names: Sequence[str] | None,
+    quantities: Sequence[Numbers],
 ) -> Scenarios:
     matrix, side, cost = stage.matrix, stage.side, stage.cost
     entries = matrix.numbers.varying
@@ -104,6 +98,9 @@ def _scenarios(
         (stage.lower, Slot.COLUMN_LOWER, -1, stage.start + stage.lower.varying),
         (stage.upper, Slot.COLUMN_UPPER, -1, stage.start + stage.upper.varying),
     ]
+    for number, own in enumerate(quantities, 1):
+        columns = np.where(own.varying == len(own.value) - 1, -1, own.varying)
+        parts.append((own, Slot.QUANTITY, number, columns))
 
     def field(number: int) -> Ints:
         pieces = [np.broadcast_to(where[number], n.varying.shape) for n, *where in parts]

@@ -38,16 +38,33 @@ class Columns(Stored):
 
 
 def assign_columns(
-    objective: Objective, first: FirstStage, scenarios: Sequence[Scenario]
+    objective: Objective,
+    first: FirstStage,
+    scenarios: Sequence[Scenario],
+    limits: Sequence[Terms],
+    quantities: Sequence[Sequence[Terms]],
 ) -> Columns:
+    """`limits` are what the problem's constraints hold beside measures, and `quantities` what is
+    measured in each scenario.
+    """
     decisions = dict.fromkeys(variable._node for variable in first.variables)
     for node in nodes.walk([objective._certain]):
         if isinstance(node, nodes.Decision) and node not in decisions:
             raise ModelError(
                 f"the objective holds {nodes.describe(node)}, which is recourse: list it in the "
-                "FirstStage, or minimise ds.expectation(first.cost + scenario.cost)"
+                "FirstStage, or put it inside a measure, as in "
+                "ds.expectation(first.cost + scenario.cost)"
             )
-    certain = [*decisions, *_unknowns([objective._certain, *first._roots()])]
+    for number, limit in enumerate(limits):
+        for node in nodes.walk([limit]):
+            if isinstance(node, nodes.Decision) and node not in decisions:
+                raise ModelError(
+                    f"constraint {number} of the Problem holds {nodes.describe(node)}, which is "
+                    "recourse, outside any measure. Give the constraint to the Scenario if it must "
+                    "always hold, or say how often: ds.probability(shed <= 0) >= 0.95, or "
+                    "ds.expectation(shed) <= 2"
+                )
+    certain = [*decisions, *_unknowns([objective._certain, *first._roots(), *limits])]
     for helper in _common_helpers(objective, scenarios):
         inside = _unknowns(helper.parts)
         if all(node in decisions for node in inside if isinstance(node, nodes.Decision)):
@@ -60,10 +77,13 @@ def assign_columns(
         integer += [_is_integer(node)] * node.size
 
     recourse = []
-    for scenario in scenarios:
+    for scenario, measured in zip(scenarios, quantities, strict=True):
         cost, *rows = scenario._roots()
         priced = [node for node in cost.unknowns() if node not in offsets]
         found = [*priced, *_unknowns([*(part for node in priced for part in node.parts), *rows])]
+        # A quantity takes a helper from the first stage where the cost would.
+        more = [node for terms in measured for node in terms.unknowns() if node not in offsets]
+        found += [*more, *_unknowns(part for node in more for part in node.parts)]
         recourse.append([node for node in dict.fromkeys(found) if node not in decisions])
     second, widths = _share(recourse, len(integer))
     flags = np.array(integer + [False] * widths[0] + [True] * widths[1], dtype=bool)

@@ -9,13 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 
 from domsip.layout import Layout, Placement
+from domsip.measures import Outcomes
 from domsip.model.algebra import nodes
 from domsip.model.algebra.terms import Node
 from domsip.model.algebra.values import Values
 from domsip.model.leaves import Variable
 from domsip.model.lowering.columns import Offsets
-from domsip.program import Floats, Program, Slot
-from domsip.solve.solution import Solution
+from domsip.program import Floats, Program
+from domsip.solve.solution import Recourse, Solution
+
+_SLACK = 1e-9  # less than this share of a helper is rounding
 
 
 class Model(Protocol):
@@ -46,6 +49,7 @@ class Lowered:
     seats: Sequence[Seat]
     first: Offsets = field(default_factory=dict)  # needed only where there are helpers
     weighted: Sequence[Node] = ()  # its means and its uncertain data
+    second: Sequence[Offsets] = ()  # like `first`, for each Scenario
 
     @property
     def layout(self) -> Layout:
@@ -53,11 +57,7 @@ class Lowered:
 
     def tightened(self, decision: Floats) -> Floats:
         """The decision with each helper column at the value that it stands for."""
-        known: dict[Node, Floats] = {
-            node: decision[at : at + node.size]
-            for node, at in self.first.items()
-            if isinstance(node, nodes.Decision)
-        }
+        known = self._decided(decision)
         values = Values(self.program.scenarios.probability, known)
         tight = decision.copy()
         for node, at in self.first.items():
@@ -69,27 +69,85 @@ class Lowered:
         """Takes the slack of helpers out of the objective and the outcomes, which only improve."""
         if solution.decision is None or solution.outcomes is None:
             return solution
-        decision = self.tightened(solution.decision)
+        program, decision = self.program, self.tightened(solution.decision)
         change = decision - solution.decision
-        if not change.any():
+        recourse = solution.recourse
+        steps = self._recourse_steps(decision, recourse)
+        if not change.any() and steps is None:
             return solution
-        program, scenarios = self.program, self.program.scenarios
-        column = scenarios.column
-        random = np.flatnonzero((scenarios.slot == Slot.COST) & (column < program.first_columns))
-        surplus = scenarios.values[:, random] - program.cost[column[random]]
-        saving = program.cost[: program.first_columns] @ change + surplus @ change[column[random]]
-        objective = solution.objective + float(
-            program.objective @ change + program.expectation_weight * scenarios.probability @ saving
-        )
+        outcomes, quantities = self._moved(solution.outcomes, solution.quantities, change, steps)
+        if program.terms:
+            objective = min(
+                Outcomes(program, outcomes, quantities).objective(decision), solution.objective
+            )
+        else:
+            mean = program.scenarios.probability @ program.gain(0, change, steps)
+            objective = solution.objective + float(
+                program.objective @ change + program.expectation_weight * mean
+            )
         return replace(
             solution,
             decision=decision,
-            outcomes=solution.outcomes + saving,
+            outcomes=outcomes,
+            quantities=quantities,
+            recourse=recourse if steps is None or recourse is None else recourse + steps,
             objective=objective,
             bound=objective
             if solution.bound >= min(objective, solution.objective)
             else solution.bound,
         )
+
+    def tight_recourse(self, decision: Floats, recourse: Recourse) -> Recourse:
+        """The same for the recourse of a decision that is tight already."""
+        steps = self._recourse_steps(decision, recourse.values)
+        if steps is None:
+            return recourse
+        outcomes, quantities = self._moved(
+            recourse.outcomes, recourse.quantities, 0 * decision, steps
+        )
+        return replace(
+            recourse, outcomes=outcomes, quantities=quantities, values=recourse.values + steps
+        )
+
+    def _moved(
+        self, costs: Floats, quantities: Floats | None, change: Floats, steps: Floats | None
+    ) -> tuple[Floats, Floats | None]:
+        gains = [
+            self.program.gain(q, change, steps) for q in range(len(self.program.quantities) + 1)
+        ]
+        moved = None if quantities is None or not len(quantities) else quantities + gains[1:]
+        if moved is not None and quantities is not None:  # a zero must stay one
+            moved[np.abs(moved) <= _SLACK * np.abs(quantities)] = 0.0
+        return costs + gains[0], moved
+
+    def _recourse_steps(self, decision: Floats, recourse: Floats | None) -> Floats | None:
+        """A helper that only a quantity holds has no cost to keep it down."""
+        if recourse is None or not self.program.quantities:
+            return None
+        start, steps = self.program.first_columns, np.zeros_like(recourse)
+        for number, offsets in enumerate(self.second):
+            own = slice(None) if len(self.second) == 1 else slice(number, number + 1)
+            places = {
+                node: slice(at - start, at - start + node.size) for node, at in offsets.items()
+            }
+            known = self._decided(decision) | {
+                node: recourse[own, place].T
+                for node, place in places.items()
+                if isinstance(node, nodes.Decision)
+            }
+            values = Values(self.program.scenarios.probability, known)
+            for node, place in places.items():
+                if isinstance(node, nodes.Maximum):
+                    steps[own, place] = values.of_node(node).T - recourse[own, place]
+        steps[~(steps < -_SLACK * np.abs(recourse))] = 0.0
+        return steps if steps.any() else None
+
+    def _decided(self, decision: Floats) -> dict[Node, Floats]:
+        return {
+            node: decision[at : at + node.size]
+            for node, at in self.first.items()
+            if isinstance(node, nodes.Decision)
+        }
 
     def leave_probabilities(self) -> None:
         """On all that an expectation may be taken of, once the variables have their values."""

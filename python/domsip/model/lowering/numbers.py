@@ -10,6 +10,8 @@ import numpy as np
 from domsip.model.algebra.terms import Indices
 from domsip.program import Bools, Floats
 
+ROUNDING = 1e-11  # relative: what sums of the same terms in another order may differ by
+
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
@@ -56,6 +58,31 @@ class Numbers:
     def divided(self, divisor: Floats) -> Numbers:
         samples = self.samples / divisor[self.varying, None] + 0.0  # no negative zeros
         return Numbers(self.value / divisor + 0.0, self.varying, samples)
+
+    def less(self, other: Numbers, factor: float = 1.0) -> Numbers:
+        """These minus a multiple of others. What cancels but for rounding is zero."""
+
+        def difference(own: Floats, theirs: Floats) -> Floats:
+            rest = own - factor * theirs
+            return np.where(np.abs(rest) <= ROUNDING * np.abs(own), 0.0, rest)
+
+        varying = np.union1d(self.varying, other.varying)
+        samples = difference(self.dense(varying), other.dense(varying))
+        return Numbers.of(difference(self.value, other.value), varying, samples)
+
+    def ratio_to(self, other: Numbers) -> float:
+        """The positive number of which these are that multiple of the others, or else 0."""
+        varying = np.union1d(self.varying, other.varying)
+        own, theirs = (np.append(n.value, n.dense(varying)) for n in (self, other))
+        if not theirs.any():
+            return 0.0
+        largest = np.abs(theirs).argmax()
+        ratio = float(own[largest] / theirs[largest])
+        agrees = np.allclose(own, ratio * theirs, ROUNDING, 1e-15 * abs(own[largest]))
+        return ratio if ratio > 0 and agrees else 0.0
+
+    def is_zero(self) -> bool:
+        return not self.value.any() and not len(self.varying)
 
     def mean(self, probability: Floats) -> Floats:
         mean = self.value.copy()

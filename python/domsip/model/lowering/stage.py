@@ -68,5 +68,10 @@ class Stage:
             raise ModelError(f"constraint {name} has an infinite side that no number can meet")
 
 
+def require_finite_line(quantity: Numbers) -> None:
+    if _not_finite(quantity).any():
+        raise ModelError(f"a measured quantity is infinite or NaN: {_CAUSE}")
+
+
 def _not_finite(numbers: Numbers) -> Bools:
     return numbers.holds(lambda values: ~np.isfinite(values))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domsip.errors import ModelError
 from domsip.model.algebra import nodes
 from domsip.model.algebra.arrays import Shape
 from domsip.model.algebra.terms import COLUMN, ROW, SOURCE, Indices, Terms, Unknown
@@ -21,13 +20,6 @@ from domsip.model.lowering.numbers import Numbers
 COST, OBJECTIVE, LOWER, UPPER = range(4)
 HEAD = 4
 CONSTANT = -1  # the column of constant terms
-
-NOT_THE_OUTCOME = (
-    "recourse may stand in the objective only as a non-negative multiple of the scenario's cost, "
-    "as in Minimize(ds.expectation(first.cost + scenario.cost)) or "
-    "Maximize(ds.expectation(first.profit + scenario.profit)). For a list of scenarios write "
-    "ds.expectation([first.cost + s.cost for s in scenarios])"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +88,9 @@ def blocks_of(constraints: Sequence[Constraint], own: Offsets, stage: str) -> li
         Block(constraint._difference, constraint._sense, f"{stage}_{number}", constraint.shape)
         for number, constraint in enumerate(constraints)
     ]
-    definitions = [(node, *_definition(node, part)) for node in own for part in node.parts]
-    for number, (node, terms, sense, kind) in enumerate(definitions):
-        blocks.append(Block(terms, sense, f"{stage}_{kind}_{number}", (node.size,)))
+    definitions = [_definition(node, part) for node in own for part in node.parts]
+    for number, (terms, sense, kind) in enumerate(definitions):
+        blocks.append(Block(terms, sense, f"{stage}_{kind}_{number}", (terms.size,)))
     return blocks
 
 
@@ -106,6 +98,8 @@ def _definition(node: Unknown, part: Terms) -> tuple[Terms, Sense, str]:
     if isinstance(node, nodes.Decision):
         return part, Sense.AT_MOST, "bound"
     columns = Terms.of(node)
+    if isinstance(node, nodes.Peak):
+        columns = columns.take(node.group)
     difference = part.plus(columns.scale(-1.0))
     if not isinstance(node, nodes.RunningSum):
         return difference, Sense.AT_MOST, "maximum"
@@ -152,8 +146,6 @@ def tabulate(
     for number, (node, _) in enumerate(terms.sources):
         if node is None:
             continue
-        if node not in before and node not in own:
-            raise ModelError(NOT_THE_OUTCOME)
         in_head[number] = before[node] if node in before else own[node]
         in_rows[number] = own[node] if node in own else before[node]
     row = np.concatenate([[COST, OBJECTIVE], HEAD + rows])[terms.index[ROW]]
@@ -176,6 +168,20 @@ def tabulate(
         Factors(scale, place, factors.samples),
         scenarios,
     )
+
+
+def tabulate_lines(
+    lines: Sequence[Terms], offsets: tuple[Offsets, Offsets], values: Values, scenarios: int
+) -> Table:
+    """Scalars that take the columns which a cost would, one in each row."""
+    before, own = offsets
+    terms = Terms.stack(lines)
+    starts = [
+        CONSTANT if node is None else before[node] if node in before else own[node]
+        for node, _ in terms.sources
+    ]
+    column = np.array(starts, dtype=np.intp)[terms.index[SOURCE]] + terms.index[COLUMN]
+    return Table.of(terms.index[ROW], column, values.coefficients(terms), scenarios)
 
 
 def _entries(row: Indices, column: Indices) -> tuple[Indices, Indices, Indices]:

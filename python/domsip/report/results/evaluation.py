@@ -7,7 +7,9 @@ import numpy as np
 from domsip.layout import Layout
 from domsip.program import Floats, Program
 from domsip.report import summary
+from domsip.report.measurements import Measurement
 from domsip.report.results.reported import ReportedPlan
+from domsip.report.slack import Slack
 from domsip.report.text import Block, number
 from domsip.solve.solution import Recourse
 
@@ -32,18 +34,16 @@ class Evaluation(ReportedPlan):
     def __init__(
         self, program: Program, decision: Floats, recourse: Recourse, layout: Layout
     ) -> None:
-        super().__init__(program, layout, decision, recourse.outcomes, recourse.values)
+        super().__init__(
+            program, layout, decision, recourse.outcomes, recourse.values, recourse.quantities
+        )
         self._first_stage_feasible = recourse.first_stage_feasible
 
     @property
     def objective(self) -> float:
         """The problem's objective at this decision."""
-        program = self._program
-        assert self._decision is not None and self.mean is not None
-        value = float(program.objective @ self._decision) + program.objective_offset
-        if program.expectation_weight:
-            value += program.expectation_weight * program.outcome_sign * self.mean
-        return program.objective_sign * value + 0.0
+        assert self._decision is not None
+        return self._program.objective_sign * self._measured.objective(self._decision) + 0.0
 
     @property
     def feasible(self) -> bool:
@@ -52,8 +52,9 @@ class Evaluation(ReportedPlan):
 
     @property
     def acceptable(self) -> bool:
-        """Whether the decision is feasible and dominates every benchmark."""
-        return self.feasible and all(slack.satisfied for slack in self.dominance)
+        """Whether the decision is feasible, dominates every benchmark and meets every limit."""
+        checks: list[Slack | Measurement] = [*self.dominance, *self.measures]
+        return self.feasible and all(check.satisfied for check in checks)
 
     def __repr__(self) -> str:
         return (
@@ -72,8 +73,11 @@ class Evaluation(ReportedPlan):
             faults.append(f"it leaves no recourse in {names}")
         elif not all(slack.satisfied for slack in self.dominance):
             faults.append(
-                f"it does not dominate {'the' if len(program.targets) == 1 else 'every'} benchmark"
+                f"it does not dominate {'the' if len(self.dominance) == 1 else 'every'} benchmark"
             )
+        broken = list(dict.fromkeys(own.place for own in self.measures if not own.satisfied))
+        if broken and not len(stranded):
+            faults.append(f"it breaks {summary.listed(broken.__getitem__, range(len(broken)))}")
         facts = [
             ("Decision", f"not acceptable: {'; '.join(faults)}" if faults else "acceptable"),
             ("Objective", number(self.objective, 10)),

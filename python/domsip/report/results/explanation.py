@@ -11,8 +11,9 @@ import numpy as np
 
 from domsip.layout import Layout
 from domsip.pickles import Stored
-from domsip.program import Program
+from domsip.program import Program, Requirement
 from domsip.report import summary
+from domsip.report.measurements import faces, stated
 from domsip.report.results.evaluation import Evaluation
 from domsip.report.text import Block, Summarised, number
 from domsip.solve.diagnosis import Cause, Diagnosis
@@ -24,14 +25,17 @@ class Explanation(Stored, Summarised):
 
     Attributes:
         cause: "first_stage" if that alone has no solution, "recourse" if no decision leaves
-            recourse in every scenario, "benchmark" if no feasible decision dominates, and
-            otherwise "unknown".
+            recourse in every scenario, "benchmark" if no feasible decision dominates, "requirement"
+            if it takes a limit on a measure or dominance of another outcome, and otherwise
+            "unknown".
         message: The cause in words.
         complete: Whether the conflict cannot be made smaller, or the shift is the least.
-        constraints: The names of first-stage rows that conflict, for the cause "first_stage".
+        constraints: The names of what conflicts: first-stage rows for the cause "first_stage", and
+            such as "constraint 0" or "benchmark 1" for the cause "requirement".
         scenarios: The numbers of scenarios that conflict, for the cause "recourse".
         shift: What must be added to every benchmark value to make `plan` acceptable, for the cause
-            "benchmark", and otherwise None. It is negative for profits.
+            "benchmark". For the cause "requirement" it is added to the limit or benchmark of the
+            last of `constraints`. It is negative where that must fall, and None if it is unknown.
         plan: The `Evaluation` of a decision that attains the shift, or None.
 
     Example:
@@ -69,13 +73,15 @@ class Explanation(Stored, Summarised):
 def explained(found: Diagnosis, program: Program, layout: Layout) -> Explanation:
     shift = plan = None
     if found.remedy is not None:
-        shift = program.outcome_sign * found.remedy.shift
+        shift = _per_unit(program, found) * found.remedy.shift
         plan = Evaluation(program, found.remedy.decision, found.remedy.recourse, layout)
     return Explanation(
         cause=found.cause,
         message=_why_infeasible(program, found),
         complete=found.complete,
-        constraints=tuple(program.row_names[row] for row in found.rows),
+        constraints=tuple(_name(program, own) for own in found.requirements)
+        if found.cause == Cause.REQUIREMENT
+        else tuple(program.row_names[row] for row in found.rows),
         scenarios=found.scenarios,
         shift=shift,
         plan=plan,
@@ -90,21 +96,63 @@ def _why_infeasible(program: Program, found: Diagnosis) -> str:
         if len(found.scenarios) == 1:
             return f"There is no recourse in {scenarios}, whatever the first stage decides."
         return f"No decision leaves recourse in all of {scenarios} at once."
+    several = len(program.targets) > 1
+    message = f"No decision dominates {'all the benchmarks' if several else 'the benchmark'}."
+    moved = f"{'their' if several else 'its'} values"
+    if found.cause == Cause.REQUIREMENT:
+        own = [_described(program, requirement) for requirement in found.requirements]
+        together = summary.listed(own.__getitem__, range(len(own)))
+        message = f"No decision meets {together}{' together' * (len(own) > 1)}."
+        if (last := found.requirements[-1]) is not None:
+            moved = (
+                f"the {'values' if last.terms and last.terms[0].target else 'limit'} of {last.name}"
+            )
+        if found.remedy is None:
+            return f"{message} It is not known by how much: {found.obstacle}."
     if found.remedy is None:
         return f"The cause is not known: {found.obstacle}."
 
+    unit = _per_unit(program, found)
     # Rounded up, so that the shift works as it is printed.
-    shift = float(Context(7, ROUND_CEILING).create_decimal(repr(found.remedy.shift)))
-    several = len(program.targets) > 1
-    verb = "Raising" if program.outcome_sign > 0 else "Lowering"
-    message = (
-        f"No decision dominates {'all the benchmarks' if several else 'the benchmark'}. "
-        f"{verb} {'their' if several else 'its'} values by {number(shift)} "
-    )
+    exact = float(f"{abs(unit) * found.remedy.shift:.12g}")
+    shift = float(Context(7, ROUND_CEILING).create_decimal(repr(exact)))
+    message += f" {'Raising' if unit > 0 else 'Lowering'} {moved} by {number(shift)} "
     if found.complete:
-        return message + "is the least shift that some decision attains."
-    floor = f", though none below {number(found.least_shift)}" if found.least_shift > 0 else ""
-    return message + f"is enough. A smaller shift may do{floor}: {found.obstacle}."
+        message += "is the least shift that some decision attains."
+    else:
+        least = abs(unit) * found.least_shift
+        floor = f", though none below {number(least)}" if least > 0 else ""
+        message += f"is enough. A smaller shift may do{floor}: {found.obstacle}."
+    return message + " The other requirements cannot all be met either." * (
+        not found.meets_the_rest
+    )
+
+
+def _per_unit(program: Program, found: Diagnosis) -> float:
+    """What a shift of 1 in the program is in the user's terms."""
+    missed = found.requirements[-1] if found.requirements else None
+    if missed is None:
+        return program.outcome_sign
+    if missed.terms and missed.terms[0].target:
+        return missed.terms[0].sign
+    own = [face for term in missed.terms for face in faces(term)]
+    is_alone = len(own) == 1 and (missed.linear is None or not missed.linear.any())
+    return 1 / own[0].gain if is_alone else 1.0
+
+
+def _name(program: Program, requirement: Requirement | None) -> str:
+    if requirement is not None:
+        return requirement.name
+    plural = "s" * (len(program.targets) > 1)
+    return f"the benchmark{plural} of the {summary.outcome_word(program)}"
+
+
+def _described(program: Program, requirement: Requirement | None) -> str:
+    if requirement is None:
+        return _name(program, None)
+    if requirement.terms and requirement.terms[0].target:
+        return f"{requirement.name} (for {requirement.terms[0].name})"
+    return f"{requirement.name} ({stated(requirement)})"
 
 
 def _first_stage_conflict(program: Program, rows: Sequence[int]) -> str:

@@ -25,9 +25,10 @@ class ReportedPlan(Plan, Summarised):
 
         Args:
             name: "first_stage" has a row for each entry of a variable, "recourse" for each entry
-                and scenario, "outcomes" for each scenario, and "slack" for each benchmark point.
-                A `Result` also has "statistics", with a row for each part of the solver: its
-                seconds, calls, solves, cuts, prunes, children and decisions found.
+                and scenario, "outcomes" for each scenario, "slack" for each benchmark point, and
+                "measures" for each `Measurement`. A `Result` also has "statistics", with a row for
+                each part of the solver: its seconds, calls, solves, cuts, prunes, children and
+                decisions found.
 
         Returns:
             A dict of equally long arrays by column name. Without a decision they are empty,
@@ -62,7 +63,7 @@ class ReportedPlan(Plan, Summarised):
         write_csv(self.table(table), path)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
-        """Draws the outcomes against each benchmark and, for a result, the bounds over time.
+        """Draws the outcomes against each benchmark and limit, and a result's bounds over time.
 
         Args:
             path: A file to save the picture in. Its ending, such as .png, .pdf or .svg, gives the

@@ -46,7 +46,14 @@ class Result(ReportedPlan):
     """
 
     def __init__(self, program: Program, solution: Solution, layout: Layout) -> None:
-        super().__init__(program, layout, solution.decision, solution.outcomes, solution.recourse)
+        super().__init__(
+            program,
+            layout,
+            solution.decision,
+            solution.outcomes,
+            solution.recourse,
+            solution.quantities,
+        )
         self._solution = solution
         self._explanation: Explanation | None = None
 
@@ -147,7 +154,8 @@ class Result(ReportedPlan):
 
         Returns:
             JSON text with the keys format, status, method, objective, bound, gap, seconds, nodes,
-            first_stage and outcomes. A number that is unknown or infinite is null.
+            first_stage and outcomes. A problem with risk measures or an `outcome=` adds measures
+            and dominance. A number that is unknown or infinite is null.
 
         Example:
             >>> import json
@@ -173,6 +181,21 @@ class Result(ReportedPlan):
             "first_stage": first_stage,
             "outcomes": outcomes,
         }
+        if self._program.all_terms:
+            fields["measures"] = [
+                {key: _finite(it) if isinstance(it, float) else it for key, it in vars(own).items()}
+                for own in self.measures
+            ]
+            fields["dominance"] = [
+                {
+                    "outcome": slack.outcome or summary.outcome_word(self._program),
+                    "order": slack.order,
+                    "satisfied": slack.satisfied,
+                    "points": list(map(_finite, slack.points.tolist())),
+                    "slack": list(map(_finite, slack.slack.tolist())),
+                }
+                for slack in self.dominance
+            ]
         return json.dumps(fields, allow_nan=False)
 
     def __repr__(self) -> str:

@@ -8,6 +8,8 @@ namespace domsip {
 /// that is 0 with this probability and else infinite, so the cuts and splits are those of order 1.
 class Quantile : public Measure {
   public:
+    static constexpr bool kIsConvex = false;
+
     Quantile(const RiskTerm& term, const Vector& probability)
         : probability_(probability),
           order_({.kind = term.kind,

@@ -28,6 +28,16 @@ class MeanSemideviation : public Measure {
         return {{slope, risk - at.estimates[0], 0}};
     }
 
+    // That sum never falls as the anchor rises, so the mean is the best.
+    [[nodiscard]] MeanForm mean_form() const override {
+        return level_ > 0 ? MeanForm{.anchor = 1, .excess = level_, .starts_at_mean = true}
+                          : MeanForm{.mean = 1};
+    }
+
+    [[nodiscard]] double anchor(Outcomes outcomes) const override {
+        return dot(probability_, outcomes);
+    }
+
     SparseVector write(Equivalent& equivalent) const override {
         LinearModel& model = equivalent.model;
         const int mean = model.add_column(0, -kInfinity, kInfinity);

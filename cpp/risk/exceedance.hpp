@@ -1,5 +1,6 @@
 #pragma once
 
+#include "program/prepare.hpp"
 #include "risk/first_order.hpp"
 
 namespace domsip {
@@ -9,6 +10,8 @@ namespace domsip {
 class Exceedance : public Measure {
   public:
     static constexpr bool kHasUnit = false;
+    static constexpr bool kIsConvex = false;
+    static constexpr bool kHasThreshold = true;
 
     // The benchmark only names the levels: all the mass may lie above its first point.
     Exceedance(const RiskTerm& term, const Vector& probability)
@@ -28,10 +31,13 @@ class Exceedance : public Measure {
 
     [[nodiscard]] std::vector<Inequality> cut(const Separation& at) const override {
         std::vector<Inequality> cuts = order_.cut(at);
-        double above = 0;
-        for (int l = 0; l < count(at.levels); ++l) above += probability_[l] * at.levels[l].least;
-        if (is_underrated(above, at.estimates[0]))
-            cuts.push_back({Vector(at.x.size()), above - at.estimates[0], 0, above > 0});
+        Inequality mass{Vector(at.x.size()), 0, 0};
+        for (int l = 0; l < count(probability_); ++l) count_in(at, l, mass);
+        if (is_underrated(mass.violation, at.estimates[0])) {
+            mass.local = mass.violation > 0;
+            mass.violation -= at.estimates[0];
+            cuts.push_back(std::move(mass));
+        }
         return cuts;
     }
 
@@ -64,6 +70,28 @@ class Exceedance : public Measure {
     [[nodiscard]] int columns_per_scenario() const override { return 1; }
 
   private:
+    // A scenario counts by the share of the way that its minorant has gone from the threshold to
+    // the most that the box allows. That is at most 1, and positive only above the threshold.
+    void count_in(const Separation& at, int l, Inequality& mass) const {
+        if (!at.levels.empty() && at.levels[l].least == at.levels[l].most) {
+            mass.violation += probability_[l] * at.levels[l].least;
+            return;
+        }
+        const double above = at.outcomes[l] - edge_;
+        if (!(above > 0) || std::isinf(above)) return;
+        Vector slope(at.x.size());
+        at.add_slope(l, 1, slope);
+        double rise = 0;
+        for (const auto& [j, a] : nonzeros(slope)) {
+            rise += std::max(0.0, a * ((a > 0 ? at.box.upper[j] : at.box.lower[j]) - at.x[j]));
+            if (at.box.fixed(j)) slope[j] = 0;
+        }
+        if (std::isinf(rise) || above + rise < tolerance::kSliver * kOutcomeSize) return;
+        const double weight = probability_[l] / (above + rise);
+        mass.violation += weight * above;
+        for (int j = 0; j < count(slope); ++j) mass.slope[j] += weight * slope[j];
+    }
+
     const Vector& probability_;
     FirstOrder order_;
     double edge_;

@@ -25,6 +25,8 @@ class Worst : public Measure {
         return cuts;
     }
 
+    [[nodiscard]] MeanForm mean_form() const override { return {.anchor = 1, .excess = kInfinity}; }
+
     SparseVector write(Equivalent& equivalent) const override {
         const int worst = equivalent.model.add_column(0, -kInfinity, kInfinity);
         for (const Entry& outcome : equivalent.outcomes)

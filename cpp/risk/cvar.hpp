@@ -6,6 +6,8 @@ namespace domsip {
 
 /// The mean of the largest 1 - level of the outcomes. It is the most that any tail of this mass has
 /// for its mean, so the tail at one point gives a cut for all.
+///
+/// For its form in means, see Rockafellar and Uryasev, doi:10.21314/JOR.2000.038.
 class Cvar : public Measure {
   public:
     Cvar(const RiskTerm& term, const Vector& probability)
@@ -26,6 +28,12 @@ class Cvar : public Measure {
         return {{slope, mean - at.estimates[0], 0}};
     }
 
+    [[nodiscard]] MeanForm mean_form() const override { return {.anchor = 1, .excess = 1 / mass_}; }
+
+    [[nodiscard]] double anchor(Outcomes outcomes) const override {
+        return outcomes[tail(outcomes).back().index];
+    }
+
     SparseVector write(Equivalent& equivalent) const override {
         LinearModel& model = equivalent.model;
         const int edge = model.add_column(0, -kInfinity, kInfinity);
@@ -39,7 +47,7 @@ class Cvar : public Measure {
     }
 
     void complete(Outcomes outcomes, Vector& solution) const override {
-        const double edge = outcomes[tail(outcomes).back().index];
+        const double edge = anchor(outcomes);
         solution.push_back(edge);
         for (const double outcome : outcomes) solution.push_back(std::max(0.0, outcome - edge));
     }

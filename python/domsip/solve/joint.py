@@ -1,0 +1,68 @@
+"""Recourse for a given decision, where the cheapest in each scenario need not be the best."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from domsip.errors import SolverError
+from domsip.program import Floats, Program, Slot
+from domsip.solve.options import Options
+from domsip.solve.run import solve_program
+from domsip.solve.solution import Recourse, Solution, Status
+
+_GAP = 1e-7
+_NODES = 200  # after which any recourse that meets the constraints will do
+
+
+def has_choices(program: Program) -> bool:
+    """Whether something other than the cost is measured that the recourse can change."""
+    first, table = program.first_columns, program.scenarios
+    random = (table.slot == Slot.QUANTITY) & (table.column >= first)
+    return bool(random.any()) or any(own.coefficients[first:].any() for own in program.quantities)
+
+
+def joint_recourse(program: Program, decision: Floats, threads: int | None) -> Recourse | None:
+    """The best that is found within the constraints, or None if there is proved to be none.
+
+    The best is that of the objective or, if the objective holds no recourse, the cheapest.
+    """
+    fixed = _with_decision(program, decision)
+    if not fixed.terms:
+        fixed = replace(fixed, expectation_weight=1.0)
+    found = _solved(fixed, Options(gap=_GAP, node_limit=_NODES, threads=threads))
+    if found.decision is None and found.status != Status.INFEASIBLE:
+        found = _solved(without_objective(fixed), Options(threads=threads))
+    if found.status == Status.INFEASIBLE:
+        return None
+    if found.outcomes is None or found.recourse is None:
+        raise SolverError("it could not be settled whether any recourse meets the constraints")
+    return Recourse(True, found.outcomes, found.recourse, found.quantities)
+
+
+def without_objective(program: Program) -> Program:
+    zero = np.zeros(program.first_columns)
+    return replace(program, objective=zero, objective_offset=0.0, expectation_weight=0.0, terms=())
+
+
+def _solved(program: Program, options: Options) -> Solution:
+    solution = solve_program(program, options)
+    if solution.status == Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    return solution
+
+
+def _with_decision(program: Program, decision: Floats) -> Program:
+    """The decision has passed the first stage, within a wider tolerance than a solve grants."""
+    first, rows = program.first_columns, program.first_rows
+    whole = np.where(program.integer[:first], np.round(decision), decision)
+    return replace(
+        without_objective(program),
+        expectation_weight=program.expectation_weight,
+        terms=program.terms,
+        column_lower=np.concatenate([whole, program.column_lower[first:]]),
+        column_upper=np.concatenate([whole, program.column_upper[first:]]),
+        row_lower=np.concatenate([np.full(rows, -np.inf), program.row_lower[rows:]]),
+        row_upper=np.concatenate([np.full(rows, np.inf), program.row_upper[rows:]]),
+    )
