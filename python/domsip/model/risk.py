@@ -190,7 +190,9 @@ def probability(constraints: Constraints) -> Expression:
     """Takes the chance that some constraints all hold.
 
     It may be maximised or bounded below. A constraint holds if it is missed by no more than 1e-7
-    of its terms. With a list of `Scenario`s, each counts in the scenarios that have its variables.
+    of its terms. With a list of `Scenario`s, each counts in the scenarios that have its recourse
+    variables. A list of one for each `Scenario`, of which none holds shared recourse, is read in
+    that order.
 
     Args:
         constraints: A constraint on the variables and `Uncertain` data, or a list of them.
@@ -217,9 +219,12 @@ def probability(constraints: Constraints) -> Expression:
         raise ModelError("ds.probability needs a constraint, as in ds.probability(shed <= 0)")
     if any(map(Constraint._holds_measure, listed)):
         raise ModelError(NESTED)
-    parts = [side for constraint in listed for side in constraint._sides()]
+    numbers, parts = zip(
+        *((number, side) for number, own in enumerate(listed) for side in own._sides()), strict=True
+    )
     axis = meet_scenarios([constraint._scenario_axis for constraint in listed])
-    return _measured(parts, nodes.Measure("probability"), Labels(scenarios=axis), listed=False)
+    measure = nodes.Measure("probability", constraints=numbers)
+    return _measured(parts, measure, Labels(scenarios=axis), listed=False)
 
 
 def as_quantity(expr: Any, user: str, sign: int = 1) -> list[Expression]:

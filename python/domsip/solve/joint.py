@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from domsip.errors import SolverError
-from domsip.program import Floats, Program, Slot
+from domsip.program import Floats, Program, Requirement, RiskTerm, Slot
 from domsip.solve.options import Options
 from domsip.solve.run import solve_program
 from domsip.solve.solution import Recourse, Solution, Status
@@ -38,12 +38,24 @@ def joint_recourse(program: Program, decision: Floats, threads: int | None) -> R
         return None
     if found.outcomes is None or found.recourse is None:
         raise SolverError("it could not be settled whether any recourse meets the constraints")
+    if fixed.terms and np.isnan(found.outcomes[program.scenarios.probability > 0]).any():
+        # A quantity falls without end, so nothing has a value: take the cheapest that is as good.
+        cheapest = joint_recourse(_as_good_as(fixed, found.objective), decision, threads)
+        if cheapest is not None:
+            return cheapest
     return Recourse(True, found.outcomes, found.recourse, found.quantities)
 
 
 def without_objective(program: Program) -> Program:
     zero = np.zeros(program.first_columns)
     return replace(program, objective=zero, objective_offset=0.0, expectation_weight=0.0, terms=())
+
+
+def _as_good_as(program: Program, objective: float) -> Program:
+    mean = RiskTerm("expectation", weight=program.expectation_weight)
+    terms = (*program.terms, mean) if mean.weight else program.terms
+    requirements = *program.requirements, Requirement(terms, objective)
+    return replace(without_objective(program), requirements=requirements)
 
 
 def _solved(program: Program, options: Options) -> Solution:

@@ -86,12 +86,14 @@ class Measure(Stored):
 
     name: str  # of the public function
     level: Terms | None = None
+    constraints: tuple[int, ...] = ()  # of a probability: which of them each part is a side of
 
 
 class Expectation(Unknown):
     """The mean or another measure of one part over the scenarios, or of one part for each."""
 
     measure: Measure | None = None
+    one_each = False  # whether a problem read its constraints as one for each scenario
 
 
 @dataclass(eq=False, kw_only=True)

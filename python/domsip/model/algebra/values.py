@@ -188,6 +188,8 @@ class Values:
             (self.of(part) > _TOLERANCE * self._size(part)).any(axis=0) for part in node.parts
         ]
         users = [[v.only_in for v in nodes.own_decisions(part) if v.only_in] for part in node.parts]
+        if isinstance(node, nodes.Expectation) and node.one_each and node.measure:
+            users = [[[number]] for number in node.measure.constraints]
         count = common_count(own.size for own in broken if own.ndim)
         if count is None and not any(users):
             return np.array([float(not any(broken))])

@@ -27,12 +27,14 @@ class Spreader:
         for number, scenario in enumerate(scenarios if len(scenarios) > 1 else ()):
             for node in nodes.walk(scenario._roots()):
                 self._users.setdefault(node, set()).add(number)
-        for variable in first.variables:
-            self._users.pop(variable._node, None)
+        self._first = {variable._node for variable in first.variables}
+        for node in self._first:
+            self._users.pop(node, None)
 
     def of_node(self, node: nodes.Expectation) -> Spread:
         if node.measure and node.measure.name == "probability":
-            return self._violations(node.parts)
+            node.one_each = self._is_one_each(node.parts, node.measure.constraints)
+            return self._violations(node.parts, node.measure.constraints * node.one_each)
         return self.of(node.parts, node.measure.name if node.measure else "expectation")
 
     def of(self, parts: Sequence[Terms], user: str) -> Spread:
@@ -52,11 +54,20 @@ class Spreader:
                     )
         return [parts[number % len(parts)] for number in range(self._count)]
 
-    def _violations(self, parts: Sequence[Terms]) -> Spread:
+    def _is_one_each(self, parts: Sequence[Terms], constraints: Sequence[int]) -> bool:
+        """Otherwise one that holds no recourse would count in every scenario."""
+        return constraints[-1] + 1 == self._count > 1 and all(
+            self._users.get(node, {number}) == {number}
+            and (node in self._users or node in self._first)
+            for part, number in zip(parts, constraints, strict=True)
+            for node in nodes.own_decisions(part)
+        )
+
+    def _violations(self, parts: Sequence[Terms], owners: Sequence[int]) -> Spread:
         """The most by which a scenario misses the constraints that it has variables for."""
         chosen: list[list[int]] = [[] for _ in range(self._count)]
         for number, part in enumerate(parts):
-            users = set(range(self._count))
+            users = {owners[number]} if owners else set(range(self._count))
             for node in nodes.own_decisions(part):
                 users &= self._users.get(node, users)
             if not users:

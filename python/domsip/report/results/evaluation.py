@@ -48,7 +48,7 @@ class Evaluation(ReportedPlan):
     @property
     def feasible(self) -> bool:
         """Whether the decision meets the first stage and leaves recourse in every scenario."""
-        return self._first_stage_feasible and bool((self._possible()[0] < np.inf).all())
+        return self._first_stage_feasible and np.inf not in self._possible()[0]
 
     @property
     def acceptable(self) -> bool:
