@@ -13,6 +13,8 @@ percent, and `_mean` asks for the least expected cost: `commitment_10_24_100_o2_
 
 At order 1, `c` makes the benchmark a chance constraint. In `stock_20_500_o1_c5`, 5 % of the
 scenarios may have any outcome, and the others must keep what the plan keeps as often.
+
+A last word adds a risk measure, as in `supply_10_25_2000_o0_cvar`: see `risk_families.py`.
 """
 
 from __future__ import annotations
@@ -24,6 +26,7 @@ from dataclasses import replace
 import numpy as np
 
 import field_families
+import risk_families
 from builder import Builder, Draft
 from domsip.formats.goal import with_expected_cost
 from domsip.program import Floats, Program, Slot, Target
@@ -34,6 +37,7 @@ NAME = re.compile(
     r"(?:_k(?P<points>[1-9]\d*)|_c(?P<chance>[1-9]\d?))?"
     r"(?:_t(?P<tightness>-?\d+\.?\d*))?(?:_r(?P<room>\d+\.?\d*))?"
     r"(?:_s(?P<seed>\d+))?(?P<mean>_mean)?"
+    rf"(?:_(?P<risk>{'|'.join(risk_families.WORDS)}))?"
 )
 
 
@@ -77,6 +81,13 @@ def supply(
 def startup(rng: np.random.Generator, sites: int, customers: int, scenarios: int) -> Draft:
     """As `supply`, but a plant must be started, at a cost, before it ships: mixed recourse."""
     return supply(rng, sites, customers, scenarios, switches=True)
+
+
+def sizing(rng: np.random.Generator, sites: int, customers: int, scenarios: int) -> Draft:
+    """As `supply`, but a share of a plant may be built: a linear program."""
+    draft = supply(rng, sites, customers, scenarios)
+    linear = replace(draft.program, integer=np.zeros_like(draft.program.integer))
+    return replace(draft, program=linear)
 
 
 def sslp(rng: np.random.Generator, servers: int, clients: int, scenarios: int) -> Draft:
@@ -198,6 +209,7 @@ def _without_shortage(program: Program, plenty: Floats) -> Draft:
 FAMILIES: dict[str, tuple[Callable[..., Draft | Program], str]] = {
     "supply": (supply, "sites_customers_scenarios"),
     "startup": (startup, "sites_customers_scenarios"),
+    "sizing": (sizing, "sites_customers_scenarios"),
     "sslp": (sslp, "servers_clients_scenarios"),
     "dcap": (dcap, "resources_tasks_periods_scenarios"),
     "portfolio": (portfolio, "assets_scenarios"),
@@ -230,6 +242,8 @@ def generate(name: str) -> Program:
         program = field_families.with_benchmark_of(program, plan, order, points, room)
     if match["chance"]:
         program = replace(program, targets=(_chance_of(program.targets[0], int(match["chance"])),))
+    if match["risk"]:
+        return risk_families.with_risk(program, match["risk"], rng)
     return with_expected_cost(program) if order == 0 or match["mean"] else program
 
 

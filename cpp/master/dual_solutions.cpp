@@ -34,7 +34,6 @@ void fill(const Vector& x, int scenarios, int links, Minorants& minorants) {
 }  // namespace
 
 DualSolutions::DualSolutions(Search& search, View& view) : search_(search), view_(view) {
-    follow_prices();
     const int scenarios = view.program.scenarios.size();
     const double entries = 1.0 * scenarios * count(view.program.core.matrix.entries);
     const bool pays =
@@ -47,10 +46,9 @@ DualSolutions::DualSolutions(Search& search, View& view) : search_(search), view
     }
 }
 
-void DualSolutions::follow_prices() {
-    const Pricing* pricing = view_.pool.pricing();
-    if (pricing != nullptr && std::exchange(weights_, pricing->weights()) != weights_)
-        duals_.clear();
+void DualSolutions::reset(Vector weights) {
+    weights_ = std::move(weights);
+    duals_.clear();
 }
 
 void DualSolutions::find_flows() {

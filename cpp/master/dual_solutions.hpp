@@ -19,9 +19,10 @@ class DualSolutions {
     [[nodiscard]] bool applies() const { return capacity_ > 0; }
     [[nodiscard]] bool empty() const { return duals_.empty(); }
 
-    /// With coupling rows, all its dual solutions are for one set of prices. This takes the pool's,
-    /// and forgets them if those are others.
-    void follow_prices();
+    /// With coupling rows, all its dual solutions are for one set of the pool's weights.
+    [[nodiscard]] const Vector& weights() const { return weights_; }
+    /// Forgets them, for other weights.
+    void reset(Vector weights);
     /// Solves these scenarios' relaxations at `x`, and keeps their dual solutions.
     Reply learn(std::span<const double> x, const std::vector<int>& scenarios);
     /// For each scenario, the best of the bounds at `x`.

@@ -109,13 +109,13 @@ const std::optional<Vector>& Relaxation::mean_point() {
     return *mean_point_;
 }
 
-const Minorants& Relaxation::estimate(const Vector& x) {
-    duals_.estimate(x, estimated_);
+const Minorants& Relaxation::estimate(const Vector& x, bool thorough) {
+    duals_.estimate(x, estimated_, thorough);
     return with_sides(estimated_, [&](Relaxation& side) { return side.guess(x); });
 }
 
 const Minorants& Relaxation::estimate_like(int scenario, const Vector& x) {
-    duals_.estimate_like(scenario, x, alike_);
+    duals_.best().estimate_like(scenario, x, alike_);
     return alike_;
 }
 
@@ -125,6 +125,12 @@ const Minorants& Relaxation::sample(const Vector& x) {
     const int stride = scenarios / size;
     std::vector<int> chosen(size);
     for (int k = 0; k < size; ++k) chosen[k] = (k * stride) + (samples_ % stride);
+    if (const Pricing* pricing = view_.pool.pricing();
+        pricing != nullptr && count(pricing->sample()) >= size && samples_ % 4 != 3) {
+        const int step = count(pricing->sample()) / size;
+        for (int k = 0; k < size; ++k)
+            chosen[k] = pricing->sample()[(k * step) + (samples_ % step)];
+    }
     ++samples_;
 
     const std::int64_t before = search_.work();
@@ -132,7 +138,7 @@ const Minorants& Relaxation::sample(const Vector& x) {
     const SparseVector nudges = nudge(inside);
     Reply reply = duals_.learn(inside, chosen);
     undo_nudges(nudges, reply);
-    duals_.estimate(x, estimated_);
+    duals_.estimate(x, estimated_, true);
     with_sides(estimated_, [&](Relaxation& side) {
         return side.can_sample() ? &side.sample(x) : side.guess(x);
     });
@@ -204,9 +210,9 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
 
 // Keeps the dual solutions of the scenarios that the estimate missed most.
 void Relaxation::learn_from_pass(const Vector& x) {
-    duals_.follow_prices();
+    DualSolutions& duals = duals_.follow_prices();
     const int size = sample_size(view_.program);
-    duals_.estimate_each(x, estimated_);
+    duals.estimate_each(x, estimated_);
     Vector missed = estimated_.reply.lower;
     const Reply& reply = passed_.reply;
     const Vector& values = view_.pool.pricing() != nullptr ? reply.amounts : reply.lower;
@@ -214,7 +220,7 @@ void Relaxation::learn_from_pass(const Vector& x) {
         missed[l] = std::isfinite(values[l]) ? values[l] - missed[l] : 0;
     std::vector<int> chosen = largest(missed, tolerance::kEstimateMiss, size);
     std::ranges::sort(chosen);
-    if (!chosen.empty()) duals_.learn(x, chosen);
+    if (!chosen.empty()) duals.learn(x, chosen);
 }
 
 }  // namespace domsip

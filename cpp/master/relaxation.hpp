@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "master/dual_solutions.hpp"
+#include "master/dual_layers.hpp"
 #include "master/minorant_store.hpp"
 #include "master/screening.hpp"
 
@@ -29,8 +29,8 @@ class Relaxation {
 
     /// From each scenario's earlier passes.
     const Minorants& recall(const Vector& x);
-    /// From the dual solutions met so far, with no LP solved.
-    const Minorants& estimate(const Vector& x);
+    /// From the dual solutions met so far, with no LP solved. See `DualLayers::estimate`.
+    const Minorants& estimate(const Vector& x, bool thorough = true);
     /// From the one dual solution that suited this scenario in the last estimate.
     const Minorants& estimate_like(int scenario, const Vector& x);
     /// From those and from a new sample of the scenarios.
@@ -62,7 +62,7 @@ class Relaxation {
 
     Search& search_;
     View& view_;
-    DualSolutions duals_;
+    DualLayers duals_;
     MinorantStore store_;
     Screening screening_;
     std::vector<std::unique_ptr<Relaxation>> sides_;

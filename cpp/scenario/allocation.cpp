@@ -113,6 +113,7 @@ std::optional<Allocation::Blend> Allocation::best(double cost_weight, const Box&
     }
 
     Blend blend;
+    blend.worth = lp.primal()[rows] + (cost_weight * origin);
     for (int k = 0; k < rows; ++k) blend.prices.push_back(prices.nearest(k, lp.primal()[k]));
     double total = 0;
     for (const auto& [at, multiplier] : nonzeros(lp.multipliers())) {

@@ -22,6 +22,7 @@ class Allocation {
         SparseVector shares;
         Vector prices;  // of the coupling rows, at which no known choice is better
         double cost = 0;
+        double worth = 0;  // the weighted cost, with what the rows miss or leave at those prices
         bool fits = false;
     };
 

@@ -102,7 +102,8 @@ Reply Pool::run_at_point(Batch batch, bool exact) {
         const bool has_mips = structure_->integer && each.query == Query::kSolve;
         return has_mips ? run(each) : run_lps(std::move(each));
     };
-    return pricing_ ? pricing_->settle(batch, pass, accuracy(exact)) : pass(std::move(batch));
+    return pricing_ ? pricing_->settle(batch, pass, accuracy(exact), exact)
+                    : pass(std::move(batch));
 }
 
 // Prices that suit the point serve for the whole box.

@@ -56,11 +56,11 @@ View& Search::add_views_like(const Search& main) {
 
 void Search::set_accuracies() {
     for (View& view : views) {
-        view.pool.accuracy = [this](bool) {
+        view.pool.accuracy = [this](bool exact) {
             const double known = board.incumbent() ? board.value() : board.bound();
             const double weight = program.objective.expectation;
-            return std::isfinite(known) && weight > 0 ? board.allowed_gap(known) / (32 * weight)
-                                                      : 0;
+            if (!std::isfinite(known) || weight == 0) return 0.0;
+            return board.allowed_gap(known) / ((exact ? 32 : 8) * weight);
         };
     }
 }

@@ -16,6 +16,7 @@ constexpr double kRootGap = 1e-4;
 constexpr int kPlainRounds = 20;  // less one for each link
 constexpr int kTriesPerRound = 6;
 constexpr int kAnchors = 4;
+constexpr int kIdleChecks = 5;
 // From this much work on, a run shows decisions on the way.
 constexpr std::int64_t kLongRun = 300'000'000;
 
@@ -90,16 +91,27 @@ bool InOut::check_estimate(FocusNode& node, double price, double enough) {
     const double estimated = centre_.merit(price);
     const double left = estimated - node.bound;
     if (relaxation.can_sample() && left > enough / 2) return false;
-    const Minorants& exact = relaxation.pass(centre_.x, true);
+    const bool is_priced = node.search.pool.pricing() != nullptr;
+    const Minorants& exact = relaxation.pass(centre_.x, !is_priced);
     centre_ = judge(node, exact);
-    estimates_ = centre_.merit(price) - estimated < left && relaxation.can_sample();
+    estimates_ = centre_.merit(price) - estimated < left;
+    if (is_priced) {
+        // New prices make new estimates, which go on while the misses shrink.
+        const double miss = centre_.merit(price) - node.bound;
+        idle_checks_ = miss < least_miss_ / 2 ? 0 : idle_checks_ + 1;
+        least_miss_ = std::min(least_miss_, miss);
+        if (node.search.pool.pricing()->was_held_down()) least_miss_ = kInfinity;
+        estimates_ = std::isinf(least_miss_) || (miss > enough && idle_checks_ < kIdleChecks);
+    }
+    estimates_ = estimates_ && relaxation.can_sample();
     return node.separate(relaxation.moved(exact, node.point.x));
 }
 
 bool InOut::take_step(FocusNode& node, double price) {
     Relaxation& relaxation = node.relaxation;
     const Vector x = between(centre_.x, node.point.x, step_);
-    const Minorants& there = estimates_ ? relaxation.sample(x) : relaxation.pass(x, true);
+    const Minorants& there = estimates_ ? relaxation.sample(x)
+                                        : relaxation.pass(x, node.search.pool.pricing() == nullptr);
     Trial trial = judge(node, there);
     const bool found = node.separate(relaxation.moved(there, node.point.x));
 
@@ -169,7 +181,9 @@ bool InOut::separate(FocusNode& node) {
         }
         if (!found && (estimates_ || !was_estimating)) found = take_step(node, price);
         const double left = std::abs(centre_.merit(price) - node.bound);
-        done_ = !estimates_ && left <= enough / (convex ? 20 : 1);
+        const Pricing* pricing = search.pool.pricing();
+        done_ = !estimates_ && left <= enough / (convex ? 20 : 1) &&
+                (pricing == nullptr || !pricing->was_held_down());
         if (convex) offer_centre(node);
     }
     done_ = done_ || !found || search.stop.requested();

@@ -38,6 +38,8 @@ class InOut : public BoundSource {
     double step_ = 0;             // the share of the way to the master's point
     bool estimates_ = false;      // whether stored duals still stand in for the scenarios
     bool done_ = false;
+    double least_miss_ = kInfinity;  // of the bound, at a centre that was checked with new prices
+    int idle_checks_ = 0;
     std::int64_t decisions_ = 0;  // the scoreboard's count, when it was last seen
     std::int64_t offered_at_ = 0;
 };

@@ -13,7 +13,7 @@ class StoredDuals : public BoundSource {
     }
 
     bool separate(FocusNode& node) override {
-        return node.separate(node.relaxation.estimate(node.point.x));
+        return node.separate(node.relaxation.estimate(node.point.x, false));
     }
 };
 
