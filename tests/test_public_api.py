@@ -47,7 +47,7 @@ def members(kind):
 
 def public_api():
     lines = []
-    for name in sorted(ds.__all__):
+    for name in dir(ds):
         public = getattr(ds, name)
         lines.append(name if name in MADE_BY_DOMSIP else name + signature(public))
         if inspect.isclass(public) and public is not ds.DualOptions:  # only its settings are public
@@ -61,8 +61,8 @@ def test_names_and_signatures_are_as_promised():
 
 def test_every_public_name_is_documented():
     reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in ds.__all__ if f"`{name}" not in reference] == []
-    assert [name for name in ds.__all__ if not getattr(ds, name).__doc__] == []
+    assert [name for name in dir(ds) if f"`{name}" not in reference] == []
+    assert [name for name in dir(ds) if not getattr(ds, name).__doc__] == []
 
 
 def test_importing_loads_nothing_heavy():

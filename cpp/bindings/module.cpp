@@ -9,6 +9,7 @@
 #include "bindings/convert.hpp"
 #include "bindings/dual.hpp"
 #include "methods/extensive/form/extensive_form.hpp"
+#include "methods/memory.hpp"
 #include "runtime/failure.hpp"
 
 namespace py = pybind11;
@@ -26,10 +27,11 @@ auto without_gil(Call call) {
 
 py::dict solve_program(const py::object& source, const py::object& options,
                        const py::object& on_progress, const py::object& transport,
-                       const py::object& on_node) {
+                       const py::object& on_node, Memory* memory, double proven_bound) {
     Program program = to_program(source);
     const int second_columns = program.second_columns();
     Settings settings = to_settings(options);
+    settings.proven_bound = proven_bound;
     require(!settings.start || count(*settings.start) == program.first_columns,
             "the start does not match the first stage");
     Caller caller;
@@ -52,7 +54,7 @@ py::dict solve_program(const py::object& source, const py::object& options,
     }
     std::optional<PythonTransport> ranks;
     if (!transport.is_none()) hooks.transport = &ranks.emplace(transport);
-    const Result result = without_gil([&] { return solve(std::move(program), settings, hooks); });
+    const Result result = without_gil([&] { return solve(std::move(program), settings, hooks, memory); });
     caller.finish(result.status == Status::kInterrupted);
     return to_dict(result, second_columns);
 }
@@ -167,8 +169,9 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception<TooLarge>(module, "TooLarge", PyExc_ValueError);
     py::register_local_exception<Unsupported>(module, "Unsupported", PyExc_ValueError);
     py::register_local_exception_translator(translate_missing_bound);
+    py::class_<Memory>(module, "Memory").def(py::init());
     module.def("solve", solve_program, "program"_a, "options"_a, "on_progress"_a, "transport"_a,
-               "on_node"_a = py::none());
+               "on_node"_a = py::none(), "memory"_a = py::none(), "proven_bound"_a = -kInfinity);
     module.def("evaluate", evaluate_decision, "program"_a, "options"_a, "decision"_a);
     module.def("extensive_form", extensive_form, "program"_a);
     module.def("dominates", dominates, "outcomes"_a, "probability"_a, "target"_a,

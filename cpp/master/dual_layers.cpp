@@ -27,11 +27,24 @@ std::pair<double, double> strength_of(const Reply& pooled) {
 
 DualLayers::DualLayers(Search& search, View& view) : view_(view) {
     layers_.push_back({DualSolutions(search, view)});
-    if (view.pool.pricing() != nullptr) layers_.front().duals.reset(view.pool.pricing()->weights());
+    if (view.pool.pricing() != nullptr) layers_.front().duals.restock({view.pool.pricing()->weights(), {}});
 }
 
 bool DualLayers::empty() const {
     return std::ranges::all_of(layers_, [](const Layer& layer) { return layer.duals.empty(); });
+}
+
+DualLayers::Stock DualLayers::take_stock() {
+    Stock stock;
+    for (Layer& layer : layers_) stock.push_back(layer.duals.take_stock());
+    return stock;
+}
+
+void DualLayers::restock(Stock stock) {
+    for (int at = 0; at < count(stock); ++at) {
+        if (at == count(layers_)) layers_.push_back({layers_.front().duals});
+        layers_[at].duals.restock(std::move(stock[at]));
+    }
 }
 
 DualSolutions& DualLayers::follow_prices() {
@@ -42,7 +55,7 @@ DualSolutions& DualLayers::follow_prices() {
     if (layer == layers_.end()) {
         if (count(layers_) < kMostLayers && !empty()) layers_.push_back({layers_.front().duals});
         layer = std::ranges::min_element(layers_, {}, &Layer::last_used);
-        layer->duals.reset(weights);
+        layer->duals.restock({weights, {}});
     }
     layer->last_used = ++clock_;
     newest_ = static_cast<int>(layer - layers_.begin());

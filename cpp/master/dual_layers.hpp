@@ -18,6 +18,10 @@ class DualLayers {
     [[nodiscard]] bool applies() const { return layers_.front().duals.applies(); }
     [[nodiscard]] bool empty() const;
 
+    using Stock = std::vector<DualSolutions::Stock>;
+    Stock take_stock();
+    void restock(Stock stock);
+
     /// The layer of the pool's prices, which the next few samples go to.
     DualSolutions& follow_prices();
     /// See `DualSolutions::learn`.

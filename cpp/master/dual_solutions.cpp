@@ -46,9 +46,10 @@ DualSolutions::DualSolutions(Search& search, View& view) : search_(search), view
     }
 }
 
-void DualSolutions::reset(Vector weights) {
-    weights_ = std::move(weights);
-    duals_.clear();
+void DualSolutions::restock(Stock stock) {
+    weights_ = std::move(stock.weights);
+    duals_ = std::move(stock.duals);
+    for (Dual& dual : duals_) dual.last_used = estimates_;
 }
 
 void DualSolutions::find_flows() {

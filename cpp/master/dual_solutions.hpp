@@ -14,25 +14,6 @@ namespace domsip {
 /// dozen then bound every scenario at any point, for a few multiplications each.
 class DualSolutions {
   public:
-    DualSolutions(Search& search, View& view);
-
-    [[nodiscard]] bool applies() const { return capacity_ > 0; }
-    [[nodiscard]] bool empty() const { return duals_.empty(); }
-
-    /// With coupling rows, all its dual solutions are for one set of the pool's weights.
-    [[nodiscard]] const Vector& weights() const { return weights_; }
-    /// Forgets them, for other weights.
-    void reset(Vector weights);
-    /// Solves these scenarios' relaxations at `x`, and keeps their dual solutions.
-    Reply learn(std::span<const double> x, const std::vector<int>& scenarios);
-    /// For each scenario, the best of the bounds at `x`.
-    void estimate(const Vector& x, Minorants& minorants);
-    /// The same before any prices make one bound of them.
-    void estimate_each(const Vector& x, Minorants& minorants);
-    /// For each scenario, the bound that was best for this one in the last estimate.
-    void estimate_like(int scenario, const Vector& x, Minorants& minorants) const;
-
-  private:
     /// A part of a slope that is a multiple of one network's total flow, and so random.
     struct FlowTerm {
         int link;
@@ -46,6 +27,31 @@ class DualSolutions {
         std::int64_t last_used = 0;
     };
 
+    struct Stock {
+        Vector weights;
+        std::vector<Dual> duals;
+    };
+
+    DualSolutions(Search& search, View& view);
+
+    [[nodiscard]] bool applies() const { return capacity_ > 0; }
+    [[nodiscard]] bool empty() const { return duals_.empty(); }
+
+    /// With coupling rows, all its dual solutions are for one set of the pool's weights.
+    [[nodiscard]] const Vector& weights() const { return weights_; }
+    Stock take_stock() { return {weights_, std::move(duals_)}; }
+    /// Forgets those that it has.
+    void restock(Stock stock);
+    /// Solves these scenarios' relaxations at `x`, and keeps their dual solutions.
+    Reply learn(std::span<const double> x, const std::vector<int>& scenarios);
+    /// For each scenario, the best of the bounds at `x`.
+    void estimate(const Vector& x, Minorants& minorants);
+    /// The same before any prices make one bound of them.
+    void estimate_each(const Vector& x, Minorants& minorants);
+    /// For each scenario, the bound that was best for this one in the last estimate.
+    void estimate_like(int scenario, const Vector& x, Minorants& minorants) const;
+
+  private:
     void find_flows();
     /// The dual's bound on each scenario.
     void evaluate(const Dual& dual, const Vector& links, Vector& bounds) const;

@@ -44,6 +44,7 @@ class Master {
     void load(const Box& box, const Snapshot& snapshot);
     [[nodiscard]] Snapshot snapshot() const;
     void add(const Cuts& cuts);
+    [[nodiscard]] int cuts_in_rows() const { return count(rows_); }
     [[nodiscard]] const Cuts& pool() const { return pool_; }
     /// The first stage with the master's other columns, and without cuts.
     [[nodiscard]] const LinearModel& frame() const { return first_stage_; }

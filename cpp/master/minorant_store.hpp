@@ -11,6 +11,17 @@ namespace domsip {
 /// scenarios, or for one node's levels, and the next needs another blend but no new solve.
 class MinorantStore {
   public:
+    struct Plane {
+        double constant;
+        Vector slope;
+        std::int64_t last_used;
+    };
+
+    struct Stock {
+        std::vector<std::vector<Plane>> planes;
+        std::int64_t clock = 0;
+    };
+
     MinorantStore(Search& search, View& view) : search_(search), view_(view) {}
 
     [[nodiscard]] bool empty() const { return planes_.empty(); }
@@ -19,14 +30,13 @@ class MinorantStore {
     void add(const Minorants& minorants, std::int64_t work);
     /// Each scenario's highest at `x`.
     void estimate(const Vector& x, Minorants& estimated);
+    Stock take_stock() { return {std::move(planes_), clock_}; }
+    void restock(Stock stock) {
+        planes_ = std::move(stock.planes);
+        clock_ = stock.clock;
+    }
 
   private:
-    struct Plane {
-        double constant;
-        Vector slope;
-        std::int64_t last_used;
-    };
-
     /// Returns null if there is none.
     static Plane* highest(std::vector<Plane>& planes, const Vector& links, double& value);
 

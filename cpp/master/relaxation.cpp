@@ -84,6 +84,26 @@ void Relaxation::remember(const Minorants& minorants) {
     store_.add(minorants, remembered_work_);
 }
 
+Relaxation::Stock Relaxation::take_stock() {
+    Stock stock;
+    // With coupling rows, planes are on the joint cost, which depends on their limits.
+    stock.push_back({duals_.take_stock(),
+                     view_.pool.pricing() == nullptr ? store_.take_stock() : MinorantStore::Stock{},
+                     screening_.pass_work(), remembered_work_});
+    for (const auto& side : sides_) stock.push_back(std::move(side->take_stock().front()));
+    return stock;
+}
+
+void Relaxation::restock(Stock stock) {
+    for (int view = 0; view < count(stock); ++view) {
+        Relaxation& own = view == 0 ? *this : *sides_[view - 1];
+        own.duals_.restock(std::move(stock[view].duals));
+        own.store_.restock(std::move(stock[view].planes));
+        own.screening_.guess_pass_work(stock[view].pass_work);
+        own.remembered_work_ = stock[view].remembered_work;
+    }
+}
+
 const Minorants& Relaxation::recall(const Vector& x) {
     store_.estimate(x, recalled_);
     return with_sides(recalled_, [&](Relaxation& side) { return side.guess(x); });

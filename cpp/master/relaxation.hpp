@@ -42,6 +42,17 @@ class Relaxation {
     /// Keeps minorants that hold everywhere, for `recall`.
     void remember(const Minorants& minorants);
 
+    /// What another of the same recourse may start from: its own, and then each side's.
+    struct ViewStock {
+        DualLayers::Stock duals;
+        MinorantStore::Stock planes;
+        std::int64_t pass_work;
+        std::int64_t remembered_work;
+    };
+    using Stock = std::vector<ViewStock>;
+    Stock take_stock();
+    void restock(Stock stock);
+
     /// The same minorants, as seen from another point.
     const Minorants& moved(const Minorants& minorants, const Vector& x);
     /// Whether the last pass was at the links of `x`. With `exact`, it must have been so too.

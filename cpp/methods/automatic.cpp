@@ -128,7 +128,7 @@ class Race {
 }  // namespace
 
 // Neither method is always the faster, and only trying tells.
-Method solve_automatically(Search& search, Heuristics& heuristics) {
+Method solve_automatically(Search& search, Heuristics& heuristics, Lessons* lessons) {
     const Scoreboard& board = search.board;
     const double whole_size = ExtensiveForm::size_of(search.prepared.whole(), board.whole_risk());
     // Decomposing gains little from a handful of scenarios, however large they are.
@@ -138,6 +138,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
     bool fits = !search.may_be_unbounded && has_memory && search.prepared.whole().is_capped();
 
     Team team(search, heuristics);
+    if (lessons != nullptr) lessons->lend(team.tree().focus());
     Race race(search, team, size);
     // On large integer recourse, the tree's first step alone may outlast HiGHS.
     const Diagnostics& switches = search.settings.diagnostics;
@@ -164,6 +165,7 @@ Method solve_automatically(Search& search, Heuristics& heuristics) {
         solve_without_big_m(search, heuristics);
     const bool tree_answered = board.lift(team.tree().bound()) >= board.bound();
     heuristics.finish(search, &team.tree().master());
+    if (lessons != nullptr) lessons->take_back(team.tree().focus());
     return tree_answered ? Method::kBranchAndCut : Method::kExtensive;
 }
 

@@ -13,6 +13,7 @@
 #include "methods/pilot.hpp"
 #include "methods/recession.hpp"
 #include "methods/scout.hpp"
+#include "program/affine.hpp"
 #include "risk/lead.hpp"
 #include "risk/views.hpp"
 #include "search/polish.hpp"
@@ -21,6 +22,7 @@ namespace domsip {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+constexpr double kLikeScales = 4;
 
 Prepared prepare_with_scale(Program program, Purpose purpose, Stop& stop) {
     Prepared prepared = prepare(std::move(program), purpose, [&](const Program& scaled) {
@@ -30,15 +32,28 @@ Prepared prepare_with_scale(Program program, Purpose purpose, Stop& stop) {
     return prepared;
 }
 
-// Recourse that is unbounded, or missing, has no values, and so shows only the lead's outcome.
+// Recourse that is unbounded has no values, so only what does not depend on them is known.
+double amount_if_unbounded(const Prepared& prepared, int quantity) {
+    const Program& program = prepared.whole();
+    const auto recourse_of = [&](int number) {
+        return Affine(program, number).part(program.first_columns, program.core.columns());
+    };
+    const Affine own = recourse_of(quantity);
+    if (own.empty()) return 0;
+    return !prepared.coupled && own.ratio_to(recourse_of(0)) > 0 ? -kInfinity : kUnknown;
+}
+
 Vector outcomes_in_units(const Prepared& prepared, int quantity, const Decision& decision) {
     const Program& program = prepared.whole();
     const bool is_lead = quantity == 0 && !prepared.coupled;
     Vector amounts =
         is_lead ? decision.recourse_cost : recourse_amounts(program, quantity, decision.recourse);
-    for (int l = 0; l < count(amounts) && !is_lead; ++l) {
-        const double cost = decision.recourse_cost[l];
-        if (!std::isfinite(cost)) amounts[l] = cost == kInfinity ? cost : kUnknown;
+    if (!is_lead && !all_finite(decision.recourse_cost)) {
+        const double unbounded = amount_if_unbounded(prepared, quantity);
+        for (int l = 0; l < count(amounts); ++l) {
+            const double cost = decision.recourse_cost[l];
+            if (!std::isfinite(cost)) amounts[l] = cost == -kInfinity ? unbounded : cost;
+        }
     }
     Vector outcomes = DirectCost(program, quantity).outcomes(decision.x, amounts);
     for (double& outcome : outcomes)
@@ -137,12 +152,13 @@ void offer_start(Search& search, const Vector& start, bool is_valid) {
     }
 }
 
-Method run_method(Search& search) {
+Method run_method(Search& search, Lessons* lessons) {
     search.set_phase(Phase::kSearch);
     search.pilot = run_pilot;
     Heuristics heuristics(search);
     const Method method = search.settings.method;
-    if (method == Method::kAuto) return solve_automatically(search, heuristics);
+    if (search.board.gap_closed()) return method == Method::kAuto ? Method::kBranchAndCut : method;
+    if (method == Method::kAuto) return solve_automatically(search, heuristics, lessons);
     if (method == Method::kDual) {
         Scout scout(search);
         solve_dual(search, heuristics, [&] { return scout.take_turn(); });
@@ -181,24 +197,29 @@ class Heartbeat {
 
 }  // namespace
 
-Prepared prepare_for(Program program, const Settings& settings, Stop& stop) {
+Prepared prepare_for(Program program, const Settings& settings, Stop& stop, double cost_scale) {
     const Purpose purpose = settings.method == Method::kAuto   ? Purpose::kTree
                             : settings.method == Method::kDual ? Purpose::kDual
                                                                : Purpose::kEquivalent;
     const Lead lead = purpose == Purpose::kDual ? Lead{} : choose_lead(program);
     Prepared prepared = prepare_with_scale(std::move(program), purpose, stop);
+    if (const double ratio = cost_scale / prepared.cost_scale;
+        ratio != 1 && std::max(ratio, 1 / ratio) <= kLikeScales)
+        prepared.scale_outcomes(kOutcomeSize / ratio);
     prepared.lead = lead.quantity;
     prepared.paid = lead.paid;
     if (purpose != Purpose::kDual) split_into_views(prepared);
     return prepared;
 }
 
-Result solve(Program program, const Settings& settings, const Hooks& hooks) {
+Result solve(Program program, const Settings& settings, const Hooks& hooks, Memory* memory) {
     Stop stop(settings.time_limit);
     std::optional<Program> weightless = weightless_part(program);
     const int quantities = count(program.quantities);
     const bool valid_start = settings.start && meets_first_stage(program, *settings.start);
-    const Prepared prepared = prepare_for(std::move(program), settings, stop);
+    const bool is_alone = hooks.transport == nullptr;
+    const Prepared prepared = prepare_for(std::move(program), settings, stop,
+                                          memory != nullptr && is_alone ? memory->cost_scale() : 0);
     Search search(prepared, settings, stop, hooks);
     const Heartbeat heartbeat(search);
     const Scoreboard& board = search.board;
@@ -209,9 +230,13 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
         recession.kind == Recession::Kind::kUnsettled && settings.method == Method::kAuto;
     const bool bounded = recession.kind == Recession::Kind::kNone || search.may_be_unbounded;
     if (!bounded) search.seek_any_decision();
-    if (settings.start) offer_start(search, *settings.start, valid_start);
+    Lessons* lessons = memory != nullptr && bounded ? &memory->lessons_for(prepared) : nullptr;
+    if (bounded) search.board.raise_bound(settings.proven_bound);
+    if (lessons != nullptr) lessons->lend(search);
+    if (settings.start && !board.gap_closed() && !search.is_warm)
+        offer_start(search, *settings.start, valid_start);
     Result result;
-    result.method = run_method(search);
+    result.method = run_method(search, lessons);
     search.announce();  // takes in a last Ctrl-C
     result.status = status_of(search);
 
@@ -248,6 +273,7 @@ Result solve(Program program, const Settings& settings, const Hooks& hooks) {
     }
     if (bounded || result.status == Status::kInfeasible) result.bound = board.bound();
     if (bounded) result.history = board.history();
+    if (lessons != nullptr) lessons->take_back(search);
     result.nodes = board.nodes;
     result.effort = search.workspace.effort;
     result.notes = search.notes;

@@ -46,10 +46,14 @@ struct Result {
 };
 
 /// Every rank must prepare the program in the same way. After a stop they may differ, but then
-/// nothing more is asked of them.
-Prepared prepare_for(Program program, const Settings& settings, Stop& stop);
+/// nothing more is asked of them. It takes `cost_scale` if that is near its own choice.
+Prepared prepare_for(Program program, const Settings& settings, Stop& stop, double cost_scale = 0);
 
-Result solve(Program program, const Settings& settings, const Hooks& hooks);
+class Memory;
+
+/// With a `memory`, it starts from what earlier solves left there, and adds to that.
+Result solve(Program program, const Settings& settings, const Hooks& hooks,
+             Memory* memory = nullptr);
 
 /// Finds the cheapest recourse of every scenario at a decision, those of probability zero too.
 Evaluation evaluate(Program program, const Vector& decision, const Settings& settings, Stop& stop);

@@ -30,7 +30,7 @@ class Team {
     /// Whether its own search has yet to show what it can do. Its root is weaker than that of
     /// HiGHS, and its nodes are much quicker.
     [[nodiscard]] bool is_on_trial() const;
-    [[nodiscard]] const BranchAndCut& tree() const { return tree_; }
+    BranchAndCut& tree() { return tree_; }
     [[nodiscard]] double bound() const {
         return std::max(tree_.bound(), own_ ? own_->bound() : -kInfinity);
     }

@@ -151,6 +151,17 @@ double Benchmark::size_at_zero(std::span<const double> outcomes,
     return result;
 }
 
+double Benchmark::lead_over(const Benchmark& other) const {
+    if (order_ != other.order_ || size() != other.size()) return kInfinity;
+    double lead = -kInfinity;
+    for (int k = 0; k < size(); ++k) {
+        if (mass_limit_[k] > other.mass_limit_[k]) return kInfinity;
+        const double others = other.granted_.points[k];
+        if (others < kInfinity) lead = std::max(lead, granted_.points[k] - others);
+    }
+    return lead;
+}
+
 void Benchmark::scale(double factor, double outcome_size) {
     outcome_size_ = outcome_size;
     for (double& point : points_) point *= factor;

@@ -90,6 +90,10 @@ class Benchmark {
     [[nodiscard]] double size_at_zero(std::span<const double> outcomes,
                                       std::span<const double> weights) const;
 
+    /// Outcomes that it grants, lowered by this much, are granted by the other. It is infinite
+    /// unless the two can be compared point by point.
+    [[nodiscard]] double lead_over(const Benchmark& other) const;
+
     /// Multiplies all costs by a power of two, which is exact. Ordinary outcomes are then of this
     /// size, so that larger ones, such as windfalls, no longer count for a point at zero.
     void scale(double factor, double outcome_size);

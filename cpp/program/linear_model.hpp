@@ -80,6 +80,7 @@ struct SparseRows {
     /// Ends the row made of the entries appended since the last call.
     void close_row() { start.push_back(count(entries)); }
     void transpose_into(int columns, SparseRows& transposed) const;
+    bool operator==(const SparseRows&) const = default;
 };
 
 struct Box {
@@ -105,6 +106,7 @@ struct LinearModel {
 
     [[nodiscard]] int columns() const { return count(cost); }
     [[nodiscard]] int rows() const { return count(row_lower); }
+    bool operator==(const LinearModel&) const = default;
     [[nodiscard]] bool has_integers() const;
     [[nodiscard]] bool is_binary(int j) const {
         return integer[j] != 0 && box.lower[j] == 0 && box.upper[j] == 1;

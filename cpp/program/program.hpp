@@ -28,6 +28,8 @@ struct Change {
     int row;     // or -1
     int column;  // or -1
     int quantity = 0;
+
+    bool operator==(const Change&) const = default;
 };
 
 /// An affine function of both stages besides the cost, such as the emissions. Quantities are
@@ -35,6 +37,8 @@ struct Change {
 struct Quantity {
     SparseVector coefficients;
     double offset = 0;
+
+    bool operator==(const Quantity&) const = default;
 };
 
 /// A row across all scenarios: the mean of a quantity of the recourse, plus a first-stage term, is
@@ -52,6 +56,7 @@ struct Scenarios {
     std::vector<Change> changes;
     Vector values;
 
+    bool operator==(const Scenarios&) const = default;
     [[nodiscard]] int size() const { return count(probability); }
     std::span<const double> operator[](int scenario) const {
         return {values.data() + (scenario * changes.size()), changes.size()};

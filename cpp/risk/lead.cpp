@@ -46,10 +46,14 @@ int best_lead(const Program& program, const std::vector<Affine>& quantities) {
     if (terms.empty()) return 0;
     const int best = std::ranges::max(terms, {}, merit)->quantity;
     const Affine own = recourse_part(program, quantities[best]);
-    // If the cost is measured too and serves as well, polishing and reports have less to do.
-    const bool cost_serves = std::ranges::find(terms, 0, &RiskTerm::quantity) != terms.end() &&
-                             own.ratio_to(recourse_part(program, quantities[0])) > 0;
-    return cost_serves ? 0 : best;
+    // Of those that serve as well, one with levels has the stronger cuts if it needs no shift. With
+    // the cost, polishing and reports have less to do.
+    const auto preference = [&](const RiskTerm* term) {
+        const bool serves = term->quantity == best ||
+                            own.ratio_to(recourse_part(program, quantities[term->quantity])) > 0;
+        return std::tuple(serves, !term->kind.is_convex, -term->quantity);
+    };
+    return std::ranges::max(terms, {}, preference)->quantity;
 }
 
 /// Restates the terms of one sum. What leaves them is gathered in `rest`.

@@ -49,6 +49,15 @@ Pool::Pool(const Program& program, std::shared_ptr<const Decomposition> structur
         pricing_.emplace(program, *structure_, stop, diagnostics, effort);
 }
 
+Pool::Stock Pool::take_stock() {
+    return {std::move(local_.memory()), pricing_ ? pricing_->weights() : Vector{}};
+}
+
+void Pool::restock(Stock stock) {
+    local_.memory() = std::move(stock.groups);
+    if (pricing_) pricing_->start_from(stock.weights);
+}
+
 void Pool::ignore_costs() {
     ignores_costs_ = true;
     if (pricing_) pricing_->ignore_costs();

@@ -56,6 +56,15 @@ class Pool {
     /// For `solve` below full effort. What these settings leave open is still solved exactly.
     void tune_first_efforts(Tuning tuning) { tuning_ = std::move(tuning); }
 
+    /// What a later pool of the same recourse may start from. Other ranks start afresh.
+    struct Stock {
+        std::vector<ThreadExecutor::Memory> groups;
+        Vector weights;
+    };
+    /// The pool is of no use afterwards.
+    Stock take_stock();
+    void restock(Stock stock);
+
     /// Makes all recourse free of charge. Call it before the first batch.
     void ignore_costs();
     /// For each scenario, the values that replace its last ones from now on.

@@ -189,6 +189,13 @@ Pricing::Pricing(const Program& program, const Decomposition& structure, Stop& s
     }
 }
 
+void Pricing::start_from(const Vector& weights) {
+    if (weights[0] == 0) return;
+    weights_ = weights;
+    ceiling_ = std::clamp(kCeilingGrowth * std::ranges::max(prices_in(weights)), kFirstCeiling,
+                          kHighestCeiling);
+}
+
 void Pricing::ignore_costs() {
     has_cost_ = false;
     weights_ = as_weights(0, Vector(slopes_.size(), 1));

@@ -24,6 +24,7 @@ class Pricing {
 
     /// Of the cost and of each row. That of the cost is 0 while the rows cannot be met.
     [[nodiscard]] const Vector& weights() const { return weights_; }
+    void start_from(const Vector& weights);
     void ignore_costs();
     /// Scenarios that have most to do with the rows, or none.
     [[nodiscard]] const std::vector<int>& sample() const { return sample_.bidders().scenarios; }

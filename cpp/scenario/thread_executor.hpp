@@ -16,22 +16,6 @@ namespace domsip {
 /// The scenario loop of one lane of one process.
 class ThreadExecutor final : public Executor {
   public:
-    ThreadExecutor(const Program& program, const Decomposition& structure, Stop& stop,
-                   ThreadPool& pool, const Diagnostics& diagnostics);
-
-    Reply run(const Batch& batch) override;
-    [[nodiscard]] double share_done() const override { return static_cast<double>(done_) / total_; }
-
-  private:
-    struct Worker {
-        Worker(const Program& program, Stop& stop, const Diagnostics& diagnostics)
-            : workspace(program, stop, diagnostics), mip(workspace) {}
-        Workspace workspace;
-        Mip mip;
-        std::deque<BlockSolver> solvers;
-        std::optional<LagrangeanSolver> lagrangean;
-        std::optional<LeastSolver> least;
-    };
     /// What a group keeps between batches.
     struct Memory {
         std::vector<Basis> bases;       // for each block
@@ -43,6 +27,25 @@ class ThreadExecutor final : public Executor {
 
         /// A scenario that has none yet gets that of the one before it.
         Vector& last_solution(int place, bool has_neighbour);
+    };
+
+    ThreadExecutor(const Program& program, const Decomposition& structure, Stop& stop,
+                   ThreadPool& pool, const Diagnostics& diagnostics);
+
+    Reply run(const Batch& batch) override;
+    [[nodiscard]] double share_done() const override { return static_cast<double>(done_) / total_; }
+    /// Of each group. It suits any executor of the same program.
+    std::vector<Memory>& memory() { return memory_; }
+
+  private:
+    struct Worker {
+        Worker(const Program& program, Stop& stop, const Diagnostics& diagnostics)
+            : workspace(program, stop, diagnostics), mip(workspace) {}
+        Workspace workspace;
+        Mip mip;
+        std::deque<BlockSolver> solvers;
+        std::optional<LagrangeanSolver> lagrangean;
+        std::optional<LeastSolver> least;
     };
 
     void run_whole(const Batch& batch, int from, int to, Worker& worker, Reply& reply);

@@ -52,7 +52,7 @@ void Acceptance::clean(Vector& x) const {
 bool Acceptance::has_seen(std::span<const double> x) const {
     if (!pool_.structure().integer) return false;
     const Vector links = pool_.structure().restrict(x);
-    return links == links_ || earlier_.contains(links);
+    return links == links_ || earlier_.bounds.contains(links);
 }
 
 Verdict Acceptance::offer(Vector x, std::span<const double> known, int most_effort) {
@@ -110,19 +110,44 @@ Decision Acceptance::decision_at(const Vector& x, const Vector& outcomes) const 
     return decision;
 }
 
+void Acceptance::offer_again(const Decision& decision) {
+    if (joint_) {
+        offer(decision.x, decision.recourse_cost, decision.recourse);
+        return;
+    }
+    const Vector outcomes = direct_.outcomes(decision.x, decision.recourse_cost);
+    const double objective = board_.objective_of(decision.x, outcomes);
+    const bool beats_bound = objective + board_.allowed_gap(objective) < board_.bound();
+    if (beats_bound || objective >= board_.value() || !risk_.accepts(decision.x, outcomes)) return;
+    move_to(pool_.structure().restrict(decision.x));
+    upper_ = decision.recourse_cost;
+    recourse_ = decision.recourse;
+    for (int l = 0; l < count(lower_); ++l)
+        lower_[l] = std::min(std::max(lower_[l], decision.recourse_bound[l]), upper_[l]);
+    board_.offer(decision_at(decision.x, outcomes));
+}
+
+void Acceptance::remember_bounds() {
+    if (!links_ || !pool_.structure().integer) return;
+    auto& [bounds, order] = earlier_;
+    if (bounds.insert_or_assign(*links_, lower_).second) order.push_back(*links_);
+    if (count(bounds) * (20.0 + count(lower_) + (2.0 * count(*links_))) > kRememberedBounds) {
+        bounds.erase(order.front());
+        order.pop_front();
+    }
+}
+
+Acceptance::Stock Acceptance::take_stock() {
+    remember_bounds();
+    return std::exchange(earlier_, {});
+}
+
 void Acceptance::move_to(Vector links) {
     if (links == links_) return;
     const int scenarios = program_.scenarios.size();
-    if (links_ && pool_.structure().integer) {
-        if (earlier_.insert_or_assign(*links_, std::move(lower_)).second)
-            earlier_order_.push_back(*links_);
-        if (count(earlier_) * (20.0 + scenarios + (2.0 * count(links))) > kRememberedBounds) {
-            earlier_.erase(earlier_order_.front());
-            earlier_order_.pop_front();
-        }
-    }
-    const auto found = earlier_.find(links);
-    lower_ = found != earlier_.end() ? found->second : Vector(scenarios, -kInfinity);
+    remember_bounds();
+    const auto found = earlier_.bounds.find(links);
+    lower_ = found != earlier_.bounds.end() ? found->second : Vector(scenarios, -kInfinity);
     upper_.assign(scenarios, kInfinity);
     recourse_.assign(scenarios, {});
     round_.assign(scenarios, -1);

@@ -39,6 +39,8 @@ class Acceptance {
     /// Goes on from a solve of all scenarios at `x`, and ends once `x` is acceptable, however
     /// roughly its objective is known.
     Verdict offer_first(Vector x, const Reply& rough);
+    /// The same for a decision of an earlier solve with the same recourse.
+    void offer_again(const Decision& decision);
     /// Tests `x` whatever its objective, and offers nothing.
     std::optional<Decision> examine(Vector x);
 
@@ -53,6 +55,13 @@ class Acceptance {
     [[nodiscard]] const Vector& lower() const { return lower_; }
     /// How many scenarios the last test solved.
     [[nodiscard]] int scenarios_solved() const { return solved_; }
+    /// Proven lower bounds on integer recourse, by the links at which it was tested.
+    struct Stock {
+        std::map<Vector, Vector> bounds;
+        std::deque<Vector> order;  // in which they came
+    };
+    Stock take_stock();
+    void restock(Stock stock) { earlier_ = std::move(stock); }
     /// There is one only where quantities compete.
     JointRecourse& joint() { return joint_.value(); }
 
@@ -62,6 +71,7 @@ class Acceptance {
     Verdict test(const Vector& x, std::span<const double> known, int most_effort, Aim aim);
     Verdict test_jointly(const Vector& x, std::span<const double> known, int effort, Aim aim);
     [[nodiscard]] bool is_no_better(double least_objective) const;
+    void remember_bounds();
     void move_to(Vector links);
     std::optional<Verdict> judge(const Vector& x, Aim aim);
     [[nodiscard]] Decision decision_at(const Vector& x, const Vector& outcomes) const;
@@ -88,8 +98,7 @@ class Acceptance {
     std::vector<int> round_;  // the last in which each scenario was solved, or -1
     int solved_ = 0;
 
-    std::map<Vector, Vector> earlier_;  // links -> lower bounds
-    std::deque<Vector> earlier_order_;
+    Stock earlier_;
 };
 
 }  // namespace domsip

@@ -81,6 +81,7 @@ class JointPolish {
         Decision polished = search_.board.decision_of(best_.x, outcomes);
         if (polished.objective > best_.objective + (best_.error / 100)) return false;
         polished.recourse_cost = recourse_amounts(whole_, 0, recourse);
+        polished.recourse_bound.assign(recourse.size(), -kInfinity);
         polished.recourse = std::move(recourse);
         search_.board.replace(std::move(polished));
         return true;
@@ -124,6 +125,7 @@ bool polish(Search& search) {
             best.recourse_cost[l] = reply.upper[at];
             best.recourse[l] = std::move(reply.solutions[at]);
         }
+        best.recourse_bound[l] = std::max(best.recourse_bound[l], reply.lower[at]);
         proven =
             proven && is_tight(reply.lower[at], best.recourse_cost[l], tolerance::kExplainedGap);
     }

@@ -92,6 +92,8 @@ class Search {
     std::int64_t errand_work = 0;
     /// Whether that was left open, in which case HiGHS's word on the equivalent is worth nothing.
     bool may_be_unbounded = false;
+    /// Whether it starts from the cuts and decisions of earlier solves.
+    bool is_warm = false;
     Pilot pilot = nullptr;
 
   private:

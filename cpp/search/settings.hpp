@@ -23,6 +23,7 @@ struct Settings {
     bool polish = true;
     bool keep_recourse = true;
     std::optional<Vector> start;
+    double proven_bound = -kInfinity;  // by the caller
     DualSettings dual;
     Diagnostics diagnostics;
 };

@@ -19,6 +19,7 @@ __all__ = [
     "Explanation",
     "Expression",
     "FirstStage",
+    "Frontier",
     "InputError",
     "InputWarning",
     "Maximize",
@@ -44,10 +45,8 @@ __all__ = [
     "flatten",
     "from_cvxpy",
     "hstack",
-    "max",
     "maximum",
     "mean",
-    "min",
     "minimum",
     "multiply",
     "neg",
@@ -62,6 +61,8 @@ __all__ = [
     "vstack",
     "worst",
 ]
+# `from domsip import *` leaves these out, since programs that use it count on Python's own.
+_PUBLIC = (*__all__, "max", "min")
 
 if TYPE_CHECKING:
     from domsip.api.from_cvxpy import from_cvxpy
@@ -88,12 +89,15 @@ if TYPE_CHECKING:
     from domsip.model.expression import Expression
     from domsip.model.goals import Dominance, Maximize, Minimize
     from domsip.model.leaves import Parameter, Uncertain, Variable
-    from domsip.model.reductions import max, mean, min, norm
+    from domsip.model.reductions import max as max
+    from domsip.model.reductions import mean, norm
+    from domsip.model.reductions import min as min
     from domsip.model.risk import cvar, expectation, probability, quantile, semideviation, worst
     from domsip.model.stages import FirstStage, Scenario
     from domsip.report.measurements import Measurement
     from domsip.report.results.evaluation import Evaluation
     from domsip.report.results.explanation import Explanation
+    from domsip.report.results.frontier import Frontier
     from domsip.report.results.result import Result
     from domsip.report.slack import Slack
     from domsip.solve.dual_options import DualOptions
@@ -101,12 +105,12 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name):
-        if name not in __all__:
+        if name not in _PUBLIC:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return globals().setdefault(name, homes.find(name))
 
     def __dir__():
-        return list(__all__)
+        return list(_PUBLIC)
 
 
 homes.keep_former_modules()

@@ -35,12 +35,17 @@ class Server:
     def __init__(self, program: Program, options: Options) -> None: ...
     def serve(self, request: bytes, cancelled: Callable[[], bool]) -> bytes: ...
 
+class Memory:
+    """What passes from one solve of a sequence to the next. They must not run at the same time."""
+
 def solve(
     program: Program,
     options: Options,
     on_progress: Callable[[dict[str, Any]], bool] | None,
     transport: Transport | None,
     on_node: Callable[[dict[str, Any]], object] | None = None,
+    memory: Memory | None = None,
+    proven_bound: float = ...,
 ) -> dict[str, Any]: ...
 def evaluate(program: Program, options: Options, decision: Floats) -> dict[str, Any]: ...
 def extensive_form(program: Program) -> dict[str, Any]: ...

@@ -40,6 +40,7 @@ _NAMES_BY_MODULE = {
     "report.plot": "Picture:_Picture",
     "report.results.evaluation": "Evaluation",
     "report.results.explanation": "Explanation",
+    "report.results.frontier": "Frontier",
     "report.results.result": "Result",
     "report.slack": "Slack",
     "api.from_cvxpy": "from_cvxpy",

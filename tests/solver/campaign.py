@@ -24,7 +24,7 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 sys.path[0] = str(HERE.parent)
 
-from solver import generator, hostile  # noqa: E402
+from solver import generator, hostile, oracle, risk_models  # noqa: E402
 
 
 class Trial(NamedTuple):
@@ -43,6 +43,8 @@ def parse_arguments():
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solve")
     parser.add_argument("--trait", action="append", default=[], help="only programs that have it")
     parser.add_argument("--hostile", action="store_true", help="disguise them as real data")
+    parser.add_argument("--risk", action="store_true", help="give them risk measures")
+    parser.add_argument("--frontier", action="store_true", help="solve a series of each, too")
     parser.add_argument("--show", action="store_true", help="print programs and solutions")
     parser.add_argument(
         "--cache",
@@ -67,6 +69,7 @@ def cache_folder(root):
         "hostile",
         "integer_structures",
         "oracle",
+        "risk_models",
         "structures",
         "table",
         "transforms",
@@ -78,11 +81,15 @@ def cache_folder(root):
     return folder
 
 
-def case_and_optimum(seed, disguised, folder):
-    path = folder and folder / f"{seed}{'-hostile' * disguised}.pickle"
+def case_and_optimum(seed, arguments, folder):
+    source = risk_models if arguments.risk else hostile if arguments.hostile else generator
+    path = folder and folder / f"{seed}-{source.__name__}.pickle"
     if path and path.exists():
         return pickle.loads(path.read_bytes())
-    pair = (hostile if disguised else generator).case_and_optimum(seed)
+    try:
+        pair = source.case_and_optimum(seed)
+    except oracle.UnknownError:
+        pair = None, None
     if path:
         with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
             pickle.dump(pair, file)
@@ -92,18 +99,23 @@ def case_and_optimum(seed, disguised, folder):
 
 def trial(case, optimum, method, arguments):
     from domsip.errors import ModelError
-    from solver import checks
+    from solver import checks, risk_api, risk_checks, risk_series
 
     options = checks.options_for(case, method, time_limit=arguments.time_limit)
     try:
-        solution, faults = checks.solve_and_check(case, optimum, options)
+        check = risk_checks.solve_and_check if arguments.risk else checks.solve_and_check
+        solution, faults = check(case, optimum, options)
+        if arguments.frontier:
+            faults += risk_series.faults_of_series(case, options)
+        if arguments.risk and method == "auto":
+            faults += risk_api.solve_and_check(case, optimum, time_limit=arguments.time_limit)[1]
     except Exception as error:
         if method != "auto" and isinstance(error, ModelError):
             return Trial("refused", state=str(error))
         return Trial("error", faults=[repr(error)])
     if arguments.show:
         print(options, solution, sep="\n", flush=True)
-    value, bound = np.array([solution.objective, solution.bound]) / case.objective_unit
+    value, bound = np.array([solution.objective, solution.bound]) / getattr(case, "objective_unit", 1)
     state = f"{solution.status} at {bound:.9g}..{value:.9g}, optimum {optimum:.9g}"
     unpolished = solution.status == "optimal" and options.polish and not solution.polished
     return Trial(
@@ -118,7 +130,7 @@ def isolated_trial(case, optimum, method, arguments):
     child.start()
     writer.close()
     try:
-        if reader.poll(2 * arguments.time_limit + 10):
+        if reader.poll((20 if arguments.frontier else 4) * arguments.time_limit + 10):
             return reader.recv()
         return Trial("hang", faults=["no answer long after the time limit"])
     except EOFError:
@@ -130,12 +142,17 @@ def isolated_trial(case, optimum, method, arguments):
 
 
 def show(case, optimum):
+    if isinstance(case, risk_models.RiskModel):
+        print(f"optimum {optimum}", case, sep="\n", flush=True)
+        return
     print(f"seed {case.seed}: optimum {optimum}, {sorted(case.traits)}")
     for name, value in vars(case.disguise.program if case.disguise else case.plain).items():
         print(f"{name}:", f"\n{value.toarray()}" if name == "matrix" else value, flush=True)
 
 
 def label(case):
+    if isinstance(case, risk_models.RiskModel):
+        return ", ".join(f"{term.measure} of {term.quantity}" for term in case.terms)
     stages = sorted(t for t in case.traits if t.endswith("first stage") or t.startswith("orders"))
     kinds = *generator.RECOURSES, *generator.STRUCTURES
     recourse = next(kind for kind in kinds if f"{kind} recourse" in case.traits)
@@ -153,11 +170,15 @@ def main():
     folder = arguments.cache and cache_folder(arguments.cache)
     statuses, answered = ({method: Counter() for method in methods} for _ in range(2))
     wrong, unproved = ({method: [] for method in methods} for _ in range(2))
-    slowest, programs = [], 0
+    slowest, unknown, programs = [], [], 0
+    oracle.SECONDS = arguments.time_limit
 
     for seed in arguments.seeds:
-        case, optimum = case_and_optimum(seed, arguments.hostile, folder)
-        if not case.traits.issuperset(arguments.trait):
+        case, optimum = case_and_optimum(seed, arguments, folder)
+        if case is None:
+            unknown.append(seed)
+            continue
+        if arguments.trait and not case.traits.issuperset(arguments.trait):
             continue
         programs += 1
         if arguments.show:
@@ -174,7 +195,7 @@ def main():
                 what = f"WRONG: {faults[0]}" if faults else state
                 print(f"seed {seed} {method}/{answering} [{label(case)}]: {what}", flush=True)
 
-    print(f"{programs} programs")
+    print(f"{programs} programs, without {len(unknown)} that SCIP could not solve")
     for method in methods:
         for name, seeds in {"wrong": wrong[method], "unproved": unproved[method]}.items():
             print(f"{method}: {len(seeds)} {name}", ",".join(map(str, seeds)))

@@ -16,6 +16,7 @@ import pyscipopt
 from domsip.program import Slot
 
 MOST_BASES = 2000  # beyond which an LP goes to HiGHS
+SECONDS = 60  # for each run of SCIP
 FAR = 1e4  # stands in for an infinite bound; no finite optimum of a generated program comes near
 FAR_POINT = 1e6  # a benchmark point that no outcome of a generated program comes near
 EPSILON = 1e-9
@@ -32,6 +33,10 @@ class Realisation:
     upper: np.ndarray
     cost: np.ndarray
     offset: float
+
+
+class UnknownError(Exception):
+    pass
 
 
 def realise(program, scenario):
@@ -219,7 +224,7 @@ def _linear_costs_by_highs(matrix, lower, upper, cost, fixed):
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             best[at] = highs.getObjectiveValue()
         elif highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
-            raise RuntimeError(f"the oracle does not know: HiGHS says {highs.getModelStatus()}")
+            raise UnknownError(f"the oracle does not know: HiGHS says {highs.getModelStatus()}")
     return best
 
 
@@ -229,7 +234,7 @@ def _new_model():
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
-    model.setParams({"numerics/feastol": 1e-8, "limits/time": 60})
+    model.setParams({"numerics/feastol": 1e-8, "limits/time": SECONDS})
     return model
 
 
@@ -265,7 +270,7 @@ def _minimise(model, expression):
     model.setObjective(expression)
     model.optimize()
     if model.getStatus() not in ("optimal", "infeasible"):
-        raise RuntimeError(f"the oracle does not know: SCIP ended with {model.getStatus()}")
+        raise UnknownError(f"the oracle does not know: SCIP ended with {model.getStatus()}")
     return model.getObjVal() if model.getStatus() == "optimal" else math.inf
 
 

@@ -23,8 +23,8 @@ def _rows(matrix, lower, upper, z):
 class Spelling:
     """The seed chooses among lists and `Uncertain` data, costs and profits, and `Parameter`s."""
 
-    def __init__(self, risk, seed):
-        self.risk, self.rng = risk, np.random.default_rng([seed, 1])
+    def __init__(self, risk):
+        self.risk, self.rng = risk, np.random.default_rng([risk.seed, 1])
         listed, profit, maximise = self.rng.random(3) < 0.35
         self.outcome_sign, self.objective_sign = 1 - 2 * int(profit), 1 - 2 * int(maximise)
         program, first = risk.program, risk.program.first_columns
@@ -122,9 +122,9 @@ class Spelling:
         return ds.Problem(objective, *self._stages(), dominances, constraints=limits)
 
 
-def solve_and_check(risk, seed, optimum, **options):
+def solve_and_check(risk, optimum, **options):
     """Returns the result, and what is wrong with it, with its `.value`s or with its evaluation."""
-    spelling = Spelling(risk, seed)
+    spelling = Spelling(risk)
     problem, sign = spelling.problem(), spelling.objective_sign
     result = problem.solve(**options)
     objective = math.inf if result.objective is None else sign * result.objective

@@ -124,8 +124,8 @@ def faults_of_claims(optimum, status, objective, bound, gap):
         yield f"the objective {objective} misses the optimum {optimum}"
 
 
-def solve_and_check(risk, seed, optimum, options):
-    units = units_of(risk, seed)
+def solve_and_check(risk, optimum, options):
+    units = units_of(risk, risk.seed)
     found = solve_program(as_program(risk, units), options)
     faults = [*faults_of_claims(optimum, found.status, found.objective, found.bound, options.gap)]
     if found.decision is not None:

@@ -44,7 +44,8 @@ class RiskModel:
     quantities: list  # the cost first; each is (scenarios, columns + 1), with its constant last
     objective: list = field(default_factory=list)
     requirements: list = field(default_factory=list)
-    guess: np.ndarray | None = None
+    start: np.ndarray | None = None
+    seed: int = 0
 
     @property
     def terms(self):
@@ -124,7 +125,7 @@ def generate(seed):
     makers = [bounded_sum, bounded_sum, dominance] + [chance] * has_levels
     requirements = [rng.choice(makers)() for _ in range(seed % 3)]
     objective = [valued() for _ in range(rng.integers(not requirements, 3))]
-    return RiskModel(program, quantities, objective, requirements, case.guess)
+    return RiskModel(program, quantities, objective, requirements, case.guess, seed)
 
 
 def value_of(term, outcomes, probability, lowered=0.0):

@@ -20,6 +20,7 @@ class BranchAndCut {
     /// is more to do.
     bool run_until(std::int64_t work);
     [[nodiscard]] const Master& master() const { return node_.master; }
+    FocusNode& focus() { return node_; }
     [[nodiscard]] double bound() const { return tree_.bound(); }
 
   private:

@@ -99,9 +99,11 @@ std::optional<CutLoop::End> CutLoop::bound_master() {
             if (std::isinf(whole.lower[j])) master.box().lower[j] = centre[j] - reach;
             if (std::isinf(whole.upper[j])) master.box().upper[j] = centre[j] + reach;
         }
+        const int rows = master.cuts_in_rows();
         const bool moved =
             master.solve(kInfinity) == LpStatus::kOptimal && master.point() != point.z;
         master.box() = whole;
+        if (search_.is_warm && master.cuts_in_rows() > rows) continue;  // some woke from the pool
         if (moved) {
             point = {.z = master.point(),
                      .x = {master.point().begin(), master.point().begin() + first}};

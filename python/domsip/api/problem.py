@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from domsip.api.decision import as_decision
+from domsip.api.frontier import trace
+from domsip.api.sweep import Sweep
 from domsip.errors import InputWarning, ModelError
 from domsip.formats.ddsip.file_limits import Advice, with_limit_note
 from domsip.model.algebra.values import NoValueError
@@ -23,17 +26,19 @@ from domsip.model.goals import Dominance, Objective, as_dominances
 from domsip.model.lowering.lowered import Lowered, Model
 from domsip.model.stages import FirstStage, Scenario
 from domsip.pickles import Stored
-from domsip.program import Program
+from domsip.program import Floats, Program
 from domsip.report.console import Console
 from domsip.report.results.evaluation import Evaluation
+from domsip.report.results.frontier import Frontier
 from domsip.report.results.result import Result
 from domsip.report.slack import comparisons
+from domsip.report.text import encodable
 from domsip.solve.dual_options import DualOptions
 from domsip.solve.interrupts import heeded_interrupts
 from domsip.solve.joint import has_choices, joint_recourse
 from domsip.solve.options import Options
 from domsip.solve.ranks import in_step, together
-from domsip.solve.run import best_recourse, solve_program
+from domsip.solve.run import Inheritance, best_recourse, solve_program
 from domsip.solve.solution import Method, Progress, Recourse, Solution, Status
 
 if TYPE_CHECKING:
@@ -183,46 +188,93 @@ class Problem(Stored):
             >>> print(result.status, result.objective)
             optimal 8.0
         """
-        with in_step(comm), ExitStack() as stack:
+        with in_step(comm):
             with together(comm), heeded_interrupts():
                 self._forget()
-                if callback is not None and not callable(callback):
-                    raise ModelError(f"callback must be a function, not {type(callback).__name__}")
                 lowered = self._lower()
+                start = None if start is None else as_decision(start, lowered)
+                given = {"gap": gap, "time_limit": time_limit, "node_limit": node_limit}
                 options = self._options(
-                    method=method,
-                    gap=gap,
-                    time_limit=time_limit,
-                    node_limit=node_limit,
-                    threads=threads,
-                    polish=bool(polish),
-                    start=None if start is None else as_decision(start, lowered),
-                    dual=dual,
+                    callback, method=method, **given, threads=threads, polish=bool(polish), start=start, dual=dual
                 )
-                leads = getattr(comm, "rank", 0) == 0
-                warn(self._unused.get(options.method, ()) if leads else ())
-                console = None
-                if verbose and leads:
-                    console = Console(lowered.program, options, dispensable=True)
-                    callback = _both(stack.enter_context(console).update, callback)
-            if comm is None:
-                solution = solve_program(lowered.program, options, callback)
-            else:
-                from domsip.solve.mpi import solve_on_ranks
+                warn(self._unused.get(options.method, ()) if _leads(comm) else ())
+            return self._run(lowered, options, _Setting(given, comm, verbose, callback))
 
-                solution = solve_on_ranks(lowered.program, options, comm, callback)
-            with together(comm):
-                stack.close()
-                limits = {"time_limit": time_limit, "node_limit": node_limit}
-                solution = with_limit_note(
-                    solution, options, self._limit_origins, Advice.PYTHON, limits
+    def frontier(
+        self,
+        varied: Any,
+        values: Any,
+        *,
+        risk: Any = None,
+        method: str | None = None,
+        gap: float | None = None,
+        time_limit: float | None = None,
+        node_limit: float | None = None,
+        threads: int | None = None,
+        polish: bool = True,
+        comm: Any = None,
+        verbose: bool = False,
+        callback: Callable[[Progress], object] | None = None,
+    ) -> Frontier:
+        """Solves the problem at each of some values, to show what less risk costs.
+
+        Each solve starts from the decisions, bounds and cuts of the others that still hold for it.
+        Afterwards the parameter has its old value, and the variables have none. Ctrl-C and the
+        callback end the whole frontier, and the points that are left have no decision.
+
+        Args:
+            varied: A `Parameter` of the problem; or one of its `Dominance`s, whose benchmark is then
+                shifted; or "benchmarks", which shifts them all and suits a problem from files.
+            values: The parameter's values, or the amounts that are added to the benchmark.
+            risk: A scalar, such as `ds.cvar(cost, 0.9)`, whose value the frontier shows as the risk.
+                `Frontier.risk` says what it shows by default.
+            method: As for `solve`.
+            gap: As for `solve`.
+            time_limit: As for `solve`, and for each value.
+            node_limit: Likewise.
+            threads: As for `solve`.
+            polish: As for `solve`.
+            comm: As for `solve`.
+            verbose: Whether each solve's progress and at last the table are shown.
+            callback: As for `solve`.
+
+        Returns:
+            The `Frontier`, with a `Result` for each value.
+
+        Raises:
+            ModelError: If `varied` is not part of the problem, a value does not fit it, or `solve`
+                would raise one.
+            SolverError: If the solver cannot go on.
+
+        Example:
+            >>> problem.frontier(budget, [-3, 0, 3]).objective
+            array([12.,  8.,  6.])
+        """
+        with in_step(comm):
+            with together(comm), heeded_interrupts():
+                sweep = Sweep(self._model, self._lower, varied, values)
+                given = {"gap": gap, "time_limit": time_limit, "node_limit": node_limit}
+                options = self._options(
+                    callback, method=method, **given, threads=threads, polish=bool(polish)
                 )
-                solution = _with_recourse(lowered.program, solution, threads)
-                result = self._keep(lowered, lowered.without_slack(solution))
-                if console is not None:
-                    with heeded_interrupts():
-                        console.summary(result)
-        return result
+                warn(self._unused.get(options.method, ()) if _leads(comm) else ())
+            setting = _Setting(given, comm, verbose, callback, sums_up=False)
+
+            def solve(lowered: Lowered, start: Floats | None, inherited: Inheritance) -> Result:
+                self._forget()
+                own = options if start is None else replace(options, start=start)
+                return self._run(lowered, own, setting, inherited)
+
+            def tell(text: object) -> None:
+                if verbose and _leads(comm):
+                    print(encodable(str(text), sys.stdout))
+
+            try:
+                frontier = trace(sweep, solve, risk, tell)
+            finally:
+                self._forget()
+            tell(frontier)
+            return frontier
 
     def evaluate(self, decision: Any, *, threads: int | None = None) -> Evaluation:
         """Finds the best recourse for a decision of yours. The variables keep their values.
@@ -337,7 +389,44 @@ class Problem(Stored):
             self._lowered = lowered
         return lowered
 
-    def _options(self, **arguments: Any) -> Options:
+    def _run(
+        self,
+        lowered: Lowered,
+        options: Options,
+        setting: _Setting,
+        inherited: Inheritance | None = None,
+    ) -> Result:
+        program, comm, callback = lowered.program, setting.comm, setting.callback
+        with ExitStack() as stack:
+            console = None
+            with together(comm), heeded_interrupts():
+                if setting.verbose and _leads(comm):
+                    console = Console(program, options, dispensable=True)
+                    callback = _both(stack.enter_context(console).update, callback)
+            if comm is None:
+                solution = solve_program(program, options, callback, inherited=inherited)
+            else:
+                from domsip.solve.mpi import solve_on_ranks
+
+                solution = solve_on_ranks(program, options, comm, callback, inherited)
+            with together(comm):
+                stack.close()
+                solution = with_limit_note(
+                    solution, options, self._limit_origins, Advice.PYTHON, setting.given
+                )
+                if inherited:  # the start was ours
+                    notes = (own for own in solution.notes if not own.startswith("The start"))
+                    solution = replace(solution, notes=tuple(notes))
+                solution = _with_recourse(program, solution, options.threads)
+                result = self._keep(lowered, lowered.without_slack(solution))
+                if console is not None and setting.sums_up:
+                    with heeded_interrupts():
+                        console.summary(result)
+        return result
+
+    def _options(self, callback: object, **arguments: Any) -> Options:
+        if callback is not None and not callable(callback):
+            raise ModelError(f"callback must be a function, not {type(callback).__name__}")
         given = {name: value for name, value in arguments.items() if value is not None}
         if not isinstance(given.get("dual", self._defaults.dual), DualOptions):
             raise ModelError(f"dual must be a ds.DualOptions, not {type(given['dual']).__name__}")
@@ -361,6 +450,21 @@ class Problem(Stored):
         self._status = self._value = None
         for variable in self._model.variables:
             self._model.store(variable, None)
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """What a call asks for besides its `Options`."""
+
+    given: Mapping[str, float | None]  # its own limits
+    comm: Any
+    verbose: bool
+    callback: Callable[[Progress], object] | None
+    sums_up: bool = True
+
+
+def _leads(comm: Any) -> bool:
+    return bool(getattr(comm, "rank", 0) == 0)
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -79,10 +79,14 @@ class FileModel(Stored):
     """A finished program, with one scalar variable for each column."""
 
     changeable = False
+    dominances = ()
 
     def __init__(self, program: Program) -> None:
         self._program = program
         self.variables = [Variable(name=name) for name in program.column_names]
+
+    def has_parameter(self, parameter: object) -> bool:
+        return False
 
     def store(self, variable: Variable, value: Floats | None) -> None:
         variable._store(value)

@@ -22,7 +22,7 @@ from domsip.model.algebra.terms import Node, Terms, common_count
 from domsip.model.algebra.values import Values
 from domsip.model.constraint import Constraint
 from domsip.model.goals import Dominance, Objective
-from domsip.model.leaves import Variable
+from domsip.model.leaves import Parameter, Variable
 from domsip.model.lowering.assemble import assemble, outcome_weight
 from domsip.model.lowering.bounds import absorb_bounds
 from domsip.model.lowering.columns import Offsets, assign_columns
@@ -112,6 +112,13 @@ class AlgebraicModel(Stored):
         """Then they are taken together, and may be just a multiple of the expected outcome."""
         limited = any(map(Constraint._holds_measure, self._constraints))
         return self._objective._has_only_means and not limited and not any(self._outcomes)
+
+    @property
+    def dominances(self) -> Sequence[Dominance]:
+        return self._dominances
+
+    def has_parameter(self, parameter: object) -> bool:
+        return isinstance(parameter, Parameter) and parameter._node in self._nodes
 
     def store(self, variable: Variable, value: Floats | None) -> None:
         variable._store(value)

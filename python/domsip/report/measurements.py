@@ -139,7 +139,8 @@ def _of_requirement(
     if not terms:  # its measures have the weight 0
         own, values, linear = [Face("first stage", 1.0)], [linear], 0.0
     parts = [face.gain * value + face.constant for face, value in zip(own, values, strict=True)]
-    room = upper - linear - sum(parts) if upper < np.inf else np.inf
+    is_free = upper == np.inf or (-np.inf in parts and np.inf not in parts)
+    room = np.inf if is_free else upper - linear - sum(parts)
 
     sizes = [term.weight * _size(term, outcomes) for term in terms]
     tolerance = _TOLERANCE * max(abs(upper) if upper < np.inf else 0, abs(linear), *sizes)

@@ -21,7 +21,7 @@ from domsip.program import Program
 from domsip.solve.interrupts import Interrupt, held_interrupts
 from domsip.solve.options import MAX_THREADS, Options, usable_cores
 from domsip.solve.ranks import broadcast, or_abort, together, wait
-from domsip.solve.run import Callback, core_errors, solve_program
+from domsip.solve.run import Callback, Inheritance, core_errors, solve_program
 from domsip.solve.solution import Progress, Solution
 
 try:
@@ -47,13 +47,13 @@ def world() -> Intracomm:
 
 
 def solve_on_ranks(
-    program: Program, options: Options, comm: Intracomm, callback: Callback | None = None
+    program: Program, options: Options, comm: Intracomm, callback: Callback | None = None, inherited: Inheritance | None = None
 ) -> Solution:
     """Every rank calls this, and gets the same solution or error. Only rank 0 calls back."""
     if not isinstance(comm, MPI.Intracomm):
         raise ModelError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
     if comm.size == 1:
-        return solve_program(program, options, callback)
+        return solve_program(program, options, callback, inherited=inherited)
     with held_interrupts() as stop:
         with or_abort(comm):
             wait(comm.Ibarrier().Test)
@@ -64,7 +64,7 @@ def solve_on_ranks(
             peers = [0] if own.rank else range(1, own.size)
             with together(own), closing(Link(own, peers)) as link:
                 if own.rank == 0:
-                    found = _lead(program, options, link, callback, stop)
+                    found = _lead(program, options, link, callback, stop, inherited)
                 else:
                     _serve(program, options, link, stop)
             solution: Solution = broadcast(own, found)
@@ -107,7 +107,7 @@ def _checksum(program: Program) -> int:
 
 
 def _lead(
-    program: Program, options: Options, link: Link, callback: Callback | None, stop: Interrupt
+    program: Program, options: Options, link: Link, callback: Callback | None, stop: Interrupt, inherited: Inheritance | None
 ) -> Solution | None:
     def on_progress(progress: Progress) -> bool:
         asked = callback is not None and bool(callback(progress))
@@ -115,7 +115,7 @@ def _lead(
 
     transport = _Transport(link)
     with suppress(_RankFailed):
-        return solve_program(program, options, on_progress, transport)
+        return solve_program(program, options, on_progress, transport, inherited=inherited)
     return None
 
 

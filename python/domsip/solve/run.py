@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from domsip import _core
@@ -18,12 +18,21 @@ from domsip.solve.solution import Method, Phase, Progress, Recourse, Solution, S
 Callback = Callable[[Progress], object]
 
 
+@dataclass(frozen=True)
+class Inheritance:
+    """What earlier solves leave to this one."""
+
+    memory: _core.Memory | None = None
+    bound: float = -math.inf  # they prove it of this program too
+
+
 def solve_program(
     program: Program,
     options: Options,
     callback: Callback | None = None,
     transport: _core.Transport | None = None,
     on_node: Callable[[NodeEvent], object] | None = None,
+    inherited: Inheritance | None = None,
 ) -> Solution:
     """Solves the program. Ctrl-C, or a callback that returns true, ends it as `interrupted`."""
 
@@ -41,6 +50,7 @@ def solve_program(
         if refusal := program.unheld("the dual method"):
             raise ModelError(f"{refusal}: use the method auto")
         options = replace(options, dual=options.dual.fitted_to(program))
+    inherited = inherited or Inheritance()
     with core_errors(program):
         fields = _core.solve(
             program,
@@ -48,6 +58,8 @@ def solve_program(
             on_progress if callback else None,
             transport,
             report_node if on_node else None,
+            inherited.memory,
+            inherited.bound,
         )
     fields["status"], fields["method"] = Status(fields["status"]), Method(fields["method"])
     return Solution(**fields)

@@ -82,6 +82,16 @@ void InOut::begin(FocusNode& node) {
     }
     estimates_ = node.relaxation.can_sample();
     step_ = only_switches ? kFirstStep : 0;
+    const Search& search = node.search;
+    if (!search.is_warm) return;
+    // The incumbent has anchors, and the start lies between the neighbours' decisions.
+    if (search.board.incumbent()) centre_.x = search.board.incumbent()->x;
+    if (search.settings.start) {
+        const Vector start = search.prepared.from_user(*search.settings.start);
+        std::copy_n(start.begin(), search.settings.start->size(), centre_.x.begin());
+        search.prepared.complete(centre_.x);
+    }
+    step_ = 0;
 }
 
 // The estimates are trusted until a pass shows that they miss by more than is left to gain on them.

@@ -87,6 +87,16 @@ class CvxpyModel(Stored):
                 if leaf.attributes.get(attribute):
                     raise ModelError(f"{leaf.name()!r} is {attribute}: declare it as a plain array")
 
+    @property
+    def dominances(self) -> Sequence[Dominance]:
+        return self._dominances
+
+    def has_parameter(self, parameter: object) -> bool:
+        """One that the scenarios give values to does not count."""
+        is_uncertain = any(parameter is own for own, _ in self._samples)
+        is_in = any(parameter is node for node in self._nodes())
+        return isinstance(parameter, cp.Parameter) and is_in and not is_uncertain
+
     def store(self, variable: Any, value: Floats | None) -> None:
         variable.save_value(value)  # `.value =` would refuse the axis of scenarios
 

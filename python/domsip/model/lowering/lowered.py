@@ -30,6 +30,11 @@ class Model(Protocol):
     def changeable(self) -> bool:
         """Whether it holds parameters, so that it must be lowered for every solve."""
 
+    @property
+    def dominances(self) -> Sequence[object]:
+        """The user's own objects, if there are any."""
+
+    def has_parameter(self, parameter: object) -> bool: ...
     def lower(self) -> Lowered: ...
     def store(self, variable: Any, value: Floats | None) -> None: ...
 

@@ -1,0 +1,137 @@
+"""A quick slice of the campaign with risk measures, and cases whose answers are known.
+
+To look at a failure: `campaign.py --risk --seeds SEED --show`.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+import domsip as ds
+from domsip.solve.options import Diagnostics, Options
+from domsip.solve.run import solve_program
+from solver import checks, generator, risk_api, risk_checks, risk_models, risk_series
+
+SEEDS = range(100)
+truth = cache(risk_models.case_and_optimum)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_answer_is_true(seed):
+    risk, optimum = truth(seed)
+    for method in ("auto", "extensive"):
+        options = checks.options_for(risk, method)
+        try:
+            solution, faults = risk_checks.solve_and_check(risk, optimum, options)
+        except ds.ModelError as refusal:
+            assert method == "extensive" and "bound" in str(refusal)
+            continue
+        assert not faults and solution.status == checks.status_of(optimum)
+    result, faults = risk_api.solve_and_check(risk, optimum, threads=1)
+    assert not faults and result.status == checks.status_of(optimum)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_series_agrees_with_single_solves(seed):
+    for case in (truth(seed)[0], generator.generate(seed + seed % 4 * generator.STRUCTURED)):
+        assert not list(risk_series.faults_of_series(case, checks.options_for(case, "auto")))
+
+
+def test_the_generator_draws_every_measure_in_every_place(monkeypatch):
+    monkeypatch.setattr(risk_models, "optimum", lambda _: 0.0)
+    drawn = set()
+    for risk in map(risk_models.generate, range(260)):
+        is_integer = risk.program.integer[risk.program.first_columns :].any()
+        drawn |= {(t.measure, t.quantity > 0, t in risk.objective, is_integer) for t in risk.terms}
+    both = False, True
+    valued = {(m, q, o, i) for m in risk_models.VALUED for q in both for o in both for i in both}
+    assert drawn == valued | {(f"order_{n}", True, False, i) for n in (1, 2) for i in both}
+
+
+def three_outcomes(lower, upper, integer=False):
+    """Variables, and a quantity that is one of them in each of three scenarios."""
+    x = ds.Variable(3, bounds=[lower, upper], integer=integer, name="x")
+    return x, ds.FirstStage([x]), ds.Uncertain(np.eye(3)) @ x
+
+
+@pytest.mark.parametrize(
+    ("limit", "slopes", "best"),
+    [
+        (lambda e: ds.expectation(e) <= 2, [-1, -1, -1], -6),
+        (lambda e: ds.expectation(e) <= 2, [-2, -1, -1], -math.inf),
+        (lambda e: ds.cvar(e, 0.5) <= 2, [-1, -1, -1], -6),
+        (lambda e: ds.quantile(e, 0.9) <= 2, [-1, -1, -1], -6),
+        (lambda e: ds.probability(e <= 2) >= 0.9, [-1, -1, -1], -6),
+        (lambda e: ds.probability(e <= 2) >= 0.9, [1, 0, 0], -math.inf),
+    ],
+)
+def test_a_limit_stops_the_directions_that_break_it_and_no_others(limit, slopes, best):
+    x, first, outcome = three_outcomes(None, None)
+    problem = ds.Problem(ds.Minimize(slopes @ x), first, ds.Scenario(), constraints=limit(outcome))
+    result = problem.solve()
+    assert result.status == checks.status_of(best)
+    assert best == -math.inf or result.objective == pytest.approx(best)
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+@pytest.mark.parametrize("far", [1e9, 1e12, 1e15])
+@pytest.mark.parametrize("constant", [True, False], ids=["constant", "column"])
+def test_a_far_bound_widens_no_limit(method, far, constant):
+    x, first, _ = three_outcomes([0, -5, 0], [far, 0, 0])
+    total = 2 * ds.expectation(x[0]) + (-5 if constant else ds.worst(x[1]))
+    problem = ds.Problem(ds.Maximize(x[0]), first, ds.Scenario(x[0]), constraints=total <= 0)
+    assert problem.solve(method).objective == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+def test_a_large_weight_widens_no_limit(method):
+    x, first, outcome = three_outcomes(0, [9, 0, 0], integer=True)
+    days = ds.Scenario(outcome, probability=[1e-4, 0.5, 0.5 - 1e-4])
+    limit = 1e6 * ds.worst(x[2]) <= ds.probability(outcome <= 1) - 1
+    assert ds.Problem(ds.Maximize(x[0]), first, days, constraints=limit).solve(method).objective == 1
+
+
+def test_only_the_equivalent_needs_a_big_m():
+    x, first, _ = three_outcomes([0, 0, 4], None)
+    outcome = ds.Uncertain([[1, -1, 1], [-1, 1, 1], [0, 0, 1]]) @ x
+    problem = ds.Problem(ds.Minimize(ds.quantile(outcome, 0.5)), first, ds.Scenario())
+    eager = Options(diagnostics=Diagnostics(eager_rival=True))
+    assert solve_program(problem._program(), eager).objective == pytest.approx(4)
+    for use in (lambda: problem.solve("extensive"), problem.to_highs):
+        with pytest.raises(ds.ModelError, match=r"quantile.*give x\[.\] an upper bound"):
+            use()
+
+
+def dispatch(scenarios, seed=0):
+    rng = np.random.default_rng(seed)
+    size, power = ds.Variable(3, bounds=[0, 90]), ds.Variable(3, nonneg=True)
+    shed = ds.Variable(nonneg=True)
+    first = ds.FirstStage([size], cost=[3, 2.5, 2] @ size)
+    need = ds.Uncertain(rng.gamma(16, 5, scenarios))
+    day = ds.Scenario([1, 2, 6] @ power + 12 * shed, [power <= size, ds.sum(power) + shed >= need])
+    return first, day, [1, 0.5, 0.1] @ power, shed
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["mean", "cvar", "both", "dominance", "impossible"])
+def test_prices_from_a_sample_reach_the_optimum_of_the_equivalent(kind, seed):
+    first, day, emissions, shed = dispatch(400, seed)
+    limits = {
+        "mean": [ds.expectation(emissions) <= 30],
+        "cvar": [ds.cvar(emissions, 0.9) <= 40],
+        "both": [ds.cvar(emissions, 0.8) <= 45, ds.expectation(shed) <= 0.2],
+        "impossible": [ds.expectation(emissions) <= 5, ds.expectation(shed) <= 0.2],
+    }.get(kind)
+    permits = None if limits else ds.Dominance(ds.Benchmark([20, 35, 50]), outcome=emissions)
+    goal = ds.Minimize(ds.expectation(first.cost + day.cost))
+    problem = ds.Problem(goal, first, day, permits, constraints=limits)
+    highs = problem.to_highs()
+    highs.run()
+    result = problem.solve(gap=1e-6)
+    if kind == "impossible":
+        assert result.status == highs.modelStatusToString(highs.getModelStatus()).lower()
+    else:
+        assert result.objective == pytest.approx(highs.getObjectiveValue(), rel=2e-6)
+        assert result.status == "optimal" and result.bound <= highs.getObjectiveValue() + 1e-6
