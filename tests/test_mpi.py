@@ -19,6 +19,7 @@ import families
 from domsip.solve.options import Diagnostics, Options
 from domsip.solve.run import solve_program
 from report.depot import depot
+from report.dispatch import dispatch
 from report.plants import market_split, plants
 
 MPIEXEC = shutil.which(
@@ -43,6 +44,16 @@ def search_on(comm=None, threads=1):
     options = Options(node_limit=5, threads=threads, diagnostics=Diagnostics(eager_search=True))
     found = mpi.solve_on_ranks(program, options, comm) if comm else solve_program(program, options)
     return [found.objective, found.bound, found.lp_solves]
+
+
+def with_risk(comm=None):
+    """Prices, caps and a frontier."""
+    m, cap = dispatch(300), ds.Parameter(value=35)
+    limits = [ds.cvar(m.emissions, 0.5) <= cap, ds.probability(m.shed <= 0) >= 0.95]
+    problem = m.problem(constraints=limits)
+    result = problem.solve(comm=comm)
+    points = problem.frontier(cap, [30, 35, 40], comm=comm, gap=1e-7)
+    return [result.objective, result._solution.lp_solves, *points.objective]
 
 
 def answer(result):
@@ -145,6 +156,7 @@ def cases(comm, patch):
     yield "in pieces", in_pieces
     yield "local search", partial(search_on, comm)
     yield "local search beside the tree", partial(search_on, comm, threads=2)
+    yield "risk", partial(with_risk, comm)
     yield "an error that no pickle holds", unknown_error
     yield "callback raises", lambda: plants().solve(comm=comm, callback=fail)
     yield "server raises", broken_server
@@ -221,6 +233,10 @@ def test_every_rank_gets_the_answer_of_one_process(seen, name):
 @pytest.mark.parametrize("name", ["local search", "local search beside the tree"])
 def test_the_local_search_finds_the_same_on_ranks(seen, name):
     assert seen[name] == [search_on()] * RANKS
+
+
+def test_risk_measures_and_frontiers_run_on_ranks(seen):
+    assert seen["risk"] == [pytest.approx(with_risk())] * RANKS
 
 
 def test_long_messages_go_in_pieces(seen):

@@ -36,7 +36,8 @@ def semideviation(outcomes: Floats, probability: Floats) -> float:
 def exceedance(outcomes: Floats, probability: Floats, threshold: float) -> float:
     """P[outcome > threshold], where the threshold has the tolerance of a benchmark point."""
     everything = Target(np.array([threshold, np.inf]), np.array([0.5, 0.5]), 1)
-    return 0.5 - float(_core.dominance_slack(outcomes, probability, everything, 1)[0])
+    mass = 0.5 - float(_core.dominance_slack(outcomes, probability, everything, 1)[0])
+    return min(max(mass, 0.0), 1.0)
 
 
 def measure(name: str, outcomes: Floats, probability: Floats, level: float = 0.0) -> float:
@@ -73,7 +74,7 @@ class Outcomes:
     def value(self, term: RiskTerm) -> float:
         own = self.of(term.quantity)
         if term.measure == "exceedance":
-            return max(exceedance(own, self.probability, term.threshold), 0.0)
+            return exceedance(own, self.probability, term.threshold)
         if term.measure == "excess":
             return float(self.probability @ np.maximum(own - term.threshold, 0))
         return measure(term.measure, own, self.probability, term.level)

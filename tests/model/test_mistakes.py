@@ -110,7 +110,7 @@ MISTAKES = [
     (lambda: expecting(plain.cost, [plain, ds.Scenario(ds.Variable())]), "Give it a list"),
     (lambda: expecting([plain.cost] * 3, [plain] * 2), "3 expressions for 2"),
     (lambda: expecting(ds.Uncertain([1, 2]) * x[0]), "different numbers of scenarios"),
-    (lambda: expecting(demand @ x, ds.Scenario(0, names=["only"])), "the scenarios hold none"),
+    (lambda: expecting(demand @ x, ds.Scenario(0, name="only")), "the scenarios hold none"),
     (lambda: ds.Maximize(ds.cvar(y[0], 0.9)), r"-ds.cvar\(-profit, 0.9\)"),
     (lambda: ds.Minimize(-ds.worst(y[0])), r"-ds.worst\(-profit\)"),
     (lambda: ds.quantile(y[0], 0.9) >= 3, r"-ds.quantile\(-profit, 0.9\)"),
@@ -134,8 +134,8 @@ MISTAKES = [
     (lambda: limiting(x >= demand), "Uncertain data outside any measure"),
     (lambda: limiting(ds.semideviation(y[0]) <= 3), "added to the expectation"),
     (lambda: limiting(ds.expectation(y[0]) + 2 * ds.semideviation(y[0]) <= 3), "at most"),
-    (lambda: ds.Dominance(budget, profit=True), "outcome="),
-    (lambda: ds.norm(x, 2), "1 or"),
+    (lambda: ds.Problem(goal, first, plain, ds.Dominance(budget, profit=True)), "outcome="),
+    (lambda: ds.norm(x, 2), "p=2 is not linear"),
 ]
 
 

@@ -35,10 +35,27 @@ def later_parts():
     return {name: it for name, it in locals().items() if type(it).__module__.startswith("domsip")}
 
 
+def risk_parts():
+    held, level = ds.Variable(2, "held", bounds=[0, 9]), ds.Parameter(value=0.5)
+    short = ds.pos(ds.Uncertain([[1, 2], [3, 7]]) - held)
+    first, day = ds.FirstStage([held], ds.sum(held)), ds.Scenario(3 * ds.sum(short))
+    served = ds.probability(short <= 0)
+    problem = ds.Problem(
+        ds.Minimize(ds.cvar(first.cost + day.cost, level) + ds.max(held)),
+        first,
+        day,
+        ds.Dominance(ds.Benchmark([1, 4]), outcome=short[1]),
+        [served >= 0.5, held[0] >= ds.worst(ds.max(level * ds.Uncertain([[1, 2], [3, 1]])))],
+    )
+    frontier, result = problem.frontier(level, [0.2, 0.6]), problem.solve()
+    measures = result.measures
+    return locals()
+
+
 def everything():
     """Needs CVXPY and matplotlib, and writes into the current folder."""
     program = runpy.run_path(str(Path(__file__).parent / "18d78cc" / "program.py"))
-    parts = {part.__name__: part() for part in (*program["PARTS"], later_parts)}
+    parts = {part.__name__: part() for part in (*program["PARTS"], later_parts, risk_parts)}
     parts["bridged"] = program["bridged"](*program["cvxpy_parts"]())
     parts["picture"] = parts["bakery"]["result"].plot()
     parts["defaults"] = ds.DualOptions()

@@ -115,7 +115,9 @@ def trial(case, optimum, method, arguments):
         return Trial("error", faults=[repr(error)])
     if arguments.show:
         print(options, solution, sep="\n", flush=True)
-    value, bound = np.array([solution.objective, solution.bound]) / getattr(case, "objective_unit", 1)
+    value, bound = np.array([solution.objective, solution.bound]) / getattr(
+        case, "objective_unit", 1
+    )
     state = f"{solution.status} at {bound:.9g}..{value:.9g}, optimum {optimum:.9g}"
     unpolished = solution.status == "optimal" and options.polish and not solution.polished
     return Trial(

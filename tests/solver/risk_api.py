@@ -145,6 +145,8 @@ def solve_and_check(risk, optimum, **options):
     if not all(own.satisfied for own in (*result.measures, *result.dominance)):
         faults.append("the result shows a requirement as broken")
     again = problem.evaluate(result)
-    if not again.acceptable or not sign * again.objective <= objective + 1e-4 * (1 + abs(objective)):
+    if not again.acceptable or not sign * again.objective <= objective + 1e-4 * (
+        1 + abs(objective)
+    ):
         faults.append(f"its own decision is evaluated as {again}")
     return result, faults

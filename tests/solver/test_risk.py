@@ -12,6 +12,7 @@ import pytest
 import domsip as ds
 from domsip.solve.options import Diagnostics, Options
 from domsip.solve.run import solve_program
+from report.dispatch import dispatch
 from solver import checks, generator, risk_api, risk_checks, risk_models, risk_series
 
 SEEDS = range(100)
@@ -90,7 +91,9 @@ def test_a_large_weight_widens_no_limit(method):
     x, first, outcome = three_outcomes(0, [9, 0, 0], integer=True)
     days = ds.Scenario(outcome, probability=[1e-4, 0.5, 0.5 - 1e-4])
     limit = 1e6 * ds.worst(x[2]) <= ds.probability(outcome <= 1) - 1
-    assert ds.Problem(ds.Maximize(x[0]), first, days, constraints=limit).solve(method).objective == 1
+    assert (
+        ds.Problem(ds.Maximize(x[0]), first, days, constraints=limit).solve(method).objective == 1
+    )
 
 
 def test_only_the_equivalent_needs_a_big_m():
@@ -104,20 +107,11 @@ def test_only_the_equivalent_needs_a_big_m():
             use()
 
 
-def dispatch(scenarios, seed=0):
-    rng = np.random.default_rng(seed)
-    size, power = ds.Variable(3, bounds=[0, 90]), ds.Variable(3, nonneg=True)
-    shed = ds.Variable(nonneg=True)
-    first = ds.FirstStage([size], cost=[3, 2.5, 2] @ size)
-    need = ds.Uncertain(rng.gamma(16, 5, scenarios))
-    day = ds.Scenario([1, 2, 6] @ power + 12 * shed, [power <= size, ds.sum(power) + shed >= need])
-    return first, day, [1, 0.5, 0.1] @ power, shed
-
-
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", ["mean", "cvar", "both", "dominance", "impossible"])
 def test_prices_from_a_sample_reach_the_optimum_of_the_equivalent(kind, seed):
-    first, day, emissions, shed = dispatch(400, seed)
+    m = dispatch(400, seed)
+    emissions, shed = m.emissions, m.shed
     limits = {
         "mean": [ds.expectation(emissions) <= 30],
         "cvar": [ds.cvar(emissions, 0.9) <= 40],
@@ -125,8 +119,7 @@ def test_prices_from_a_sample_reach_the_optimum_of_the_equivalent(kind, seed):
         "impossible": [ds.expectation(emissions) <= 5, ds.expectation(shed) <= 0.2],
     }.get(kind)
     permits = None if limits else ds.Dominance(ds.Benchmark([20, 35, 50]), outcome=emissions)
-    goal = ds.Minimize(ds.expectation(first.cost + day.cost))
-    problem = ds.Problem(goal, first, day, permits, constraints=limits)
+    problem = m.problem(permits, limits)
     highs = problem.to_highs()
     highs.run()
     result = problem.solve(gap=1e-6)

@@ -195,7 +195,13 @@ class Problem(Stored):
                 start = None if start is None else as_decision(start, lowered)
                 given = {"gap": gap, "time_limit": time_limit, "node_limit": node_limit}
                 options = self._options(
-                    callback, method=method, **given, threads=threads, polish=bool(polish), start=start, dual=dual
+                    callback,
+                    method=method,
+                    **given,
+                    threads=threads,
+                    polish=bool(polish),
+                    start=start,
+                    dual=dual,
                 )
                 warn(self._unused.get(options.method, ()) if _leads(comm) else ())
             return self._run(lowered, options, _Setting(given, comm, verbose, callback))
@@ -248,7 +254,7 @@ class Problem(Stored):
 
         Example:
             >>> problem.frontier(budget, [-3, 0, 3]).objective
-            array([12.,  8.,  6.])
+            array([10.,  8.,  6.])
         """
         with in_step(comm):
             with together(comm), heeded_interrupts():

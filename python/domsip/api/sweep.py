@@ -22,7 +22,9 @@ ALL_BENCHMARKS = "benchmarks"
 class Sweep:
     """The points of a frontier, each of which can be made the problem's state."""
 
-    def __init__(self, model: Model, lower: Callable[[], Lowered], varied: Any, values: Any) -> None:
+    def __init__(
+        self, model: Model, lower: Callable[[], Lowered], varied: Any, values: Any
+    ) -> None:
         self._lower, self._varied = lower, varied
         self.values = _as_values(values)
         self.places: Sequence[int] | None = None  # of the benchmarks that are shifted

@@ -25,7 +25,9 @@ def curve(table: Table, x: tuple[str, str], y: tuple[str, str], axes: Axes) -> N
     for kind in np.unique(status[~decided & np.isfinite(across)]):
         at = across[~decided & (status == kind)]
         label = kind if kind in ("infeasible", "unbounded") else f"no decision: {kind}"
-        axes.plot(at, np.full(len(at), 0.03), "x", transform=axes.get_xaxis_transform(), label=label)
+        axes.plot(
+            at, np.full(len(at), 0.03), "x", transform=axes.get_xaxis_transform(), label=label
+        )
     axes.set(xlabel=plain(x[1]), ylabel=y[1])
     axes.set(title=f"{y[1].capitalize()} against {'risk' if x[0] == 'risk' else plain(x[1])}")
     axes.ticklabel_format(useOffset=False)

@@ -47,7 +47,11 @@ def world() -> Intracomm:
 
 
 def solve_on_ranks(
-    program: Program, options: Options, comm: Intracomm, callback: Callback | None = None, inherited: Inheritance | None = None
+    program: Program,
+    options: Options,
+    comm: Intracomm,
+    callback: Callback | None = None,
+    inherited: Inheritance | None = None,
 ) -> Solution:
     """Every rank calls this, and gets the same solution or error. Only rank 0 calls back."""
     if not isinstance(comm, MPI.Intracomm):
@@ -107,7 +111,12 @@ def _checksum(program: Program) -> int:
 
 
 def _lead(
-    program: Program, options: Options, link: Link, callback: Callback | None, stop: Interrupt, inherited: Inheritance | None
+    program: Program,
+    options: Options,
+    link: Link,
+    callback: Callback | None,
+    stop: Interrupt,
+    inherited: Inheritance | None,
 ) -> Solution | None:
     def on_progress(progress: Progress) -> bool:
         asked = callback is not None and bool(callback(progress))

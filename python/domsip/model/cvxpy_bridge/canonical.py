@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -76,6 +76,8 @@ def _linear(problem: Any, originals: Collection[int] = ()) -> Any:
     if not problem.is_dcp():
         raise ModelError("the CVXPY problem does not follow the rules of convexity (DCP)")
     to_cones: list[Any] = [Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
+    own = to_cones[0].cone_canon_methods
+    to_cones[0].cone_canon_methods = own | {cp.sum_largest: _unvalued(own[cp.sum_largest])}
     for reduction in to_cones:
         if originals and any(variable.id in originals for variable in problem.variables()):
             raise ModelError("an atom uses a variable that is not among its arguments")
@@ -87,6 +89,17 @@ def _linear(problem: Any, originals: Collection[int] = ()) -> Any:
                 f"{type(constraint).__name__}"
             )
     return problem
+
+
+def _unvalued(reduce: Callable[..., Any]) -> Callable[..., Any]:
+    """CVXPY fails on the `sum_largest` in a `cvar` if the argument happens to have a value."""
+
+    def reduce_copy(atom: Any, arguments: Sequence[Any], **options: Any) -> Any:
+        copy = cp.Variable(arguments[0].shape)
+        value, rows = reduce(atom, [copy], **options)
+        return value, [*rows, copy == arguments[0]]
+
+    return reduce_copy
 
 
 def _read(problem: Any, probe: Any, uncertain: Mapping[int, Floats], scenarios: int) -> Canonical:

@@ -54,7 +54,9 @@ class Frontier(Stored, Summarised):
     ) -> None:
         """`shifted` is the place of a benchmark that the values move."""
         self._name, self._values, self._results = name, values, tuple(results)
-        self._risk_name, self._risk = ("risk", risk) if risk is not None else _risk(results, shifted)
+        self._risk_name, self._risk = (
+            ("risk", risk) if risk is not None else _risk(results, shifted)
+        )
 
     @property
     def values(self) -> Floats:
@@ -72,7 +74,7 @@ class Frontier(Stored, Summarised):
 
         It is the `risk` that `Problem.frontier` was given, or else the first measure that the
         parameter changes, or else the CVaR at 0.95 of the outcome whose benchmark is shifted or of
-        the cost.
+        the cost. A measure of another quantity is not known where its weight is 0.
         """
         return self._risk.copy()
 
@@ -200,7 +202,8 @@ def _varied_term(results: Sequence[Result], fullest: Program) -> tuple[str, Floa
 
     others = [states(result._program) for result in results]
     for state, (term, _) in zip(states(fullest), _measured(fullest), strict=True):
-        if all(state in own for own in others):
+        is_objective = fullest.terms == (term,) and term.measure == "expectation"
+        if is_objective or all(state in own for own in others):
             continue
         quantities = len(fullest.quantities)
         values = _floats(
