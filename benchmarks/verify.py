@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from domsip.program import Floats, Program, Slot, Target
+from domsip.program import Floats, Program, RiskTerm, Slot, Target
 
 FEASIBILITY = 1e-5  # relative to one plus the size of a row's terms
 CHUNK = 1000  # scenarios at a time
@@ -31,12 +33,40 @@ def fault_of(
         lowered = outcomes - tolerance * np.abs(target.values).max()
         if not _dominates(lowered, probability[kept], target):
             return f"the outcomes do not dominate at order {target.order}"
-    actual = program.objective @ decision + program.objective_offset
+    first = program.first_columns
+    amounts = [outcomes] + [
+        own.coefficients[:first] @ decision + recourse[kept] @ own.coefficients[first:] + own.offset
+        for own in program.quantities  # the generated ones are not random
+    ]
+
+    def total(terms: Iterable[RiskTerm]) -> float:
+        return sum(_value(t, amounts[t.quantity], probability[kept], tolerance) for t in terms)
+
+    for limit in program.requirements:
+        if total(limit.terms) > min(limit.upper + tolerance * abs(limit.upper), 1e300):
+            return f"the limit on {limit.terms[0].name} is broken"
+    actual = program.objective @ decision + program.objective_offset + total(program.terms)
     actual += program.expectation_weight * (outcomes @ probability[kept])
     # A peer's outcome columns only bound its recourse costs, so they may overstate the objective.
     if actual > objective + 1e-6 * abs(objective) + 1e-9:
         return f"the objective is {actual:.9g}, not {objective:.9g}"
     return None
+
+
+def _value(term: RiskTerm, amounts: Floats, probability: Floats, tolerance: float) -> float:
+    """With its weight. Dominance is worth 0 or infinity."""
+    lowered = amounts - tolerance * np.abs(term.target.values if term.target else amounts).max()
+    if term.target:
+        return 0.0 if _dominates(lowered, probability, term.target) else np.inf
+    order = np.argsort(-amounts)
+    tail = np.diff(np.minimum(np.cumsum(probability[order]), 1 - term.level), prepend=0)
+    values = {
+        "expectation": probability @ amounts,
+        "worst": amounts.max(),
+        "cvar": tail @ amounts[order] / tail.sum(),
+        "exceedance": probability @ (lowered > term.threshold),
+    }
+    return term.weight * float(values[term.measure])
 
 
 def _outcomes(program: Program, values: Floats, points: Floats) -> Floats:

@@ -48,6 +48,27 @@ def test_every_peer_reports_its_decisions_on_the_way(tmp_path):
         assert record["decisions"][-1][1] == pytest.approx(runs["scip"]["objective"], rel=2e-4)
 
 
+@linux
+@pytest.mark.parametrize("word", ["cvar", "emitcvar", "emitdom", "shed"])
+def test_a_peer_agrees_on_risk_measures(tmp_path, word):
+    name = f"supply_3_4_20_o0_{word}"
+    runs = run("compare", name, "--peers=highs", "--skip-polish", out=tmp_path)[name]["runs"]
+    assert runs["highs"]["objective"] == pytest.approx(runs["domsip"]["objective"], rel=2e-4)
+
+
+@linux
+def test_frontiers_are_timed_against_single_solves(tmp_path):
+    frontiers = "supply_2_3_9_o2_s1,sizing_3_4_9_o0_emit,sslp_2_3_5_o0_cvar"
+    cases = run("risk", "--means=supply_2_3_9_o0", f"--frontiers={frontiers}", out=tmp_path)
+    assert len(cases) == 4 and cases["supply_2_3_9_o2_s1"]["decisions"] > 1
+
+
+def test_a_broken_limit_fails_its_check():
+    program = generate("sizing_3_4_9_o0_emit")
+    found = solve_program(replace(program, requirements=()), Options())
+    assert "limit" in fault_of(program, found.decision, found.recourse, found.objective, 1e-5)
+
+
 def test_the_primal_integral_is_the_area_under_the_gap():
     assert primal_integral([], 8, 60) == 60
     assert primal_integral([[2, 10], [12, 8]], 8, 60) == pytest.approx(2 + 10 * 0.2)

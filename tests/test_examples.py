@@ -39,6 +39,13 @@ def capacity_planning(result, **_):
         assert np.mean(result.outcomes > level + 1e-3) <= chance
 
 
+def clean_and_reliable(result, chance, emitted, frontier, **_):
+    assert [own.status for own in (result, *frontier)] == ["optimal"] * 6
+    assert chance >= 0.95 - 1e-9 and emitted.mean() <= 40 + 1e-4
+    assert (excess(emitted, [35, 55, 80]) <= np.array([12.5, 2.5, 0]) + 1e-4).all()
+    assert (np.diff(frontier.objective) < 0).all()
+
+
 def benchmark_sweep(rows, **_):
     assert [row["status"] for row in rows] == ["infeasible"] + ["optimal"] * (len(rows) - 1)
     assert (np.diff([row["investment"] for row in rows[1:]]) < 0).all()

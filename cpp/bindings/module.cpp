@@ -54,7 +54,8 @@ py::dict solve_program(const py::object& source, const py::object& options,
     }
     std::optional<PythonTransport> ranks;
     if (!transport.is_none()) hooks.transport = &ranks.emplace(transport);
-    const Result result = without_gil([&] { return solve(std::move(program), settings, hooks, memory); });
+    const Result result =
+        without_gil([&] { return solve(std::move(program), settings, hooks, memory); });
     caller.finish(result.status == Status::kInterrupted);
     return to_dict(result, second_columns);
 }

@@ -27,7 +27,8 @@ std::pair<double, double> strength_of(const Reply& pooled) {
 
 DualLayers::DualLayers(Search& search, View& view) : view_(view) {
     layers_.push_back({DualSolutions(search, view)});
-    if (view.pool.pricing() != nullptr) layers_.front().duals.restock({view.pool.pricing()->weights(), {}});
+    if (view.pool.pricing() != nullptr)
+        layers_.front().duals.restock({view.pool.pricing()->weights(), {}});
 }
 
 bool DualLayers::empty() const {

@@ -23,8 +23,10 @@ bool has_same_recourse(const Program& one, const Program& other) {
     const auto is_same_row = [](const CouplingRow& a, const CouplingRow& b) {
         return a.quantity == b.quantity && a.linear == b.linear;
     };
-    return data(one) == data(other) && std::ranges::equal(one.coupling, other.coupling, is_same_row) &&
-           (one.coupling.empty() || (one.objective.expectation > 0) == (other.objective.expectation > 0));
+    return data(one) == data(other) &&
+           std::ranges::equal(one.coupling, other.coupling, is_same_row) &&
+           (one.coupling.empty() ||
+            (one.objective.expectation > 0) == (other.objective.expectation > 0));
 }
 
 bool is_elastic(const Search& search, const Cut& cut) {
@@ -38,8 +40,7 @@ bool is_on_value(const Search& search, const Cut& cut) {
         return term.kind.is_convex && last >= term.first_estimate &&
                last < term.first_estimate + count(term.measure->estimates());
     };
-    return search.program.coupling.empty() &&
-!is_elastic(search, cut) &&
+    return search.program.coupling.empty() && !is_elastic(search, cut) &&
            std::ranges::any_of(search.risk.terms, estimates);
 }
 
@@ -95,7 +96,8 @@ bool Lessons::has_same_columns(const CutSet& one, const CutSet& other) {
         return std::tuple(std::string_view(term.kind.name), term.quantity, term.shift, term.level,
                           term.threshold, term.most_estimates);
     };
-    return one.sums == other.sums && std::ranges::equal(one.terms, other.terms, {}, meaning, meaning);
+    return one.sums == other.sums &&
+           std::ranges::equal(one.terms, other.terms, {}, meaning, meaning);
 }
 
 // Then whatever is acceptable now was so before, and cost no more, so no cut has excluded it.
@@ -154,7 +156,8 @@ void Lessons::lend(FocusNode& tree) {
             if (!is_whole && !is_on_value(search, *cut)) continue;
             Cut moved = *cut;
             if (shift && is_elastic(search, moved))
-                moved.limit += *shift + (tolerance::kSumRoundOff * (std::abs(*shift) + std::abs(moved.limit)));
+                moved.limit +=
+                    *shift + (tolerance::kSumRoundOff * (std::abs(*shift) + std::abs(moved.limit)));
             keep(std::move(moved));
         }
     }

@@ -8,8 +8,8 @@
 
 namespace domsip {
 
-/// What solves have learnt of one recourse. It holds for every program that differs from theirs only
-/// in the objective and in what is asked of the outcomes.
+/// What solves have learnt of one recourse. It holds for every program that differs from theirs
+/// only in the objective and in what is asked of the outcomes.
 class Lessons {
   public:
     explicit Lessons(Prepared prepared) : prepared_(std::move(prepared)) {}

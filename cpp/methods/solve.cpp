@@ -16,6 +16,7 @@
 #include "program/affine.hpp"
 #include "risk/lead.hpp"
 #include "risk/views.hpp"
+#include "runtime/failure.hpp"
 #include "search/polish.hpp"
 
 namespace domsip {
@@ -164,7 +165,12 @@ Method run_method(Search& search, Lessons* lessons) {
         solve_dual(search, heuristics, [&] { return scout.take_turn(); });
     }
     if (method == Method::kExtensive) {
-        solve_extensive(search, heuristics);
+        try {
+            solve_extensive(search, heuristics);
+        } catch (MissingBound& missing) {
+            missing.column = search.prepared.column_of_user(missing.column);
+            throw;
+        }
         heuristics.finish(search);
     }
     return method;

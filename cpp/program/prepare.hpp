@@ -72,6 +72,11 @@ struct Prepared {
     /// The point of `program` for a decision of the user's, or for one that is no worse.
     [[nodiscard]] Vector from_user(Vector decision) const;
     [[nodiscard]] Vector to_user(std::span<const double> x) const;
+    /// For a column of either stage that is none of our own.
+    [[nodiscard]] int column_of_user(int column) const {
+        const int own = tenders + (coupled ? count(coupled->anchors) : 0);
+        return column < program.first_columns ? column : column - own;
+    }
     [[nodiscard]] SparseVector to_user(SparseVector recourse) const;
 };
 

@@ -168,7 +168,7 @@ def main():
     np.set_printoptions(linewidth=10_000, formatter={"float": "{:.12g}".format})
     methods = [method for method in arguments.methods.split(",") if method]
     if methods:
-        from solver import checks  # once, and not in every child
+        from solver import checks, risk_api, risk_series  # noqa: F401 (once, not in every child)
     folder = arguments.cache and cache_folder(arguments.cache)
     statuses, answered = ({method: Counter() for method in methods} for _ in range(2))
     wrong, unproved = ({method: [] for method in methods} for _ in range(2))
@@ -191,8 +191,10 @@ def main():
             slowest.append((round(time.perf_counter() - start, 2), seed, method))
             statuses[method][status] += 1
             answered[method][answering] += 1
-            # The dual bound need not close the gap.
-            if faults or (status not in checks.PROVED and method != "dual"):
+            # The dual bound need not close the gap. With measures, an equivalent may lack a big-M,
+            # and the cheapest recourse may be unbounded.
+            excused = method == "dual" or (arguments.risk and status in ("refused", "unpolished"))
+            if faults or not (status in checks.PROVED or excused):
                 (wrong if faults else unproved)[method].append(seed)
                 what = f"WRONG: {faults[0]}" if faults else state
                 print(f"seed {seed} {method}/{answering} [{label(case)}]: {what}", flush=True)

@@ -96,6 +96,16 @@ def test_a_large_weight_widens_no_limit(method):
     )
 
 
+def test_a_missing_bound_is_named_beside_columns_of_our_own():
+    pipe, paid = ds.Variable(bounds=[0, 4]), ds.Variable(bounds=[0, 9])
+    free = ds.Variable(name="free")
+    day = ds.Scenario(paid, [paid + pipe >= ds.Uncertain([2, 6]), free <= paid])
+    limits = [ds.cvar(-paid, 0.5) <= 0, ds.probability(free >= 3) >= 0.5, ds.worst(free) <= 9]
+    goal = ds.Minimize(ds.expectation(day.cost))
+    with pytest.raises(ds.ModelError, match="give free a lower bound"):
+        ds.Problem(goal, ds.FirstStage([pipe]), day, constraints=limits).solve("extensive")
+
+
 def test_only_the_equivalent_needs_a_big_m():
     x, first, _ = three_outcomes([0, 0, 4], None)
     outcome = ds.Uncertain([[1, -1, 1], [-1, 1, 1], [0, 0, 1]]) @ x
