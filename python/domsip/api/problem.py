@@ -229,10 +229,10 @@ class Problem(Stored):
         callback end the whole frontier, and the points that are left have no decision.
 
         Args:
-            varied: A `Parameter` of the problem; or one of its `Dominance`s, whose benchmark is then
+            varied: A `Parameter` of the problem; or one of its `Dominance`s, whose benchmark is
                 shifted; or "benchmarks", which shifts them all and suits a problem from files.
             values: The parameter's values, or the amounts that are added to the benchmark.
-            risk: A scalar, such as `ds.cvar(cost, 0.9)`, whose value the frontier shows as the risk.
+            risk: A scalar, such as `ds.cvar(cost, 0.9)`, whose value is shown as the risk.
                 `Frontier.risk` says what it shows by default.
             method: As for `solve`.
             gap: As for `solve`.

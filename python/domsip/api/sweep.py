@@ -39,8 +39,8 @@ class Sweep:
             raise ModelError("the Parameter that is varied does not occur in this problem")
         else:
             raise ModelError(
-                f"a frontier varies a Parameter or a Dominance of its problem, or {ALL_BENCHMARKS!r} "
-                f"to shift them all, not {type(varied).__name__}: the call is "
+                "a frontier varies a Parameter or a Dominance of its problem, or "
+                f"{ALL_BENCHMARKS!r} to shift them all, not {type(varied).__name__}: the call is "
                 "problem.frontier(parameter, values)"
             )
 

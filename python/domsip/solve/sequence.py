@@ -151,7 +151,7 @@ def has_same_data(one: Program, other: Program) -> bool:
 
 
 def asks_as_much(one: Program, other: Program) -> bool:
-    """Of programs with the same data: whether it is plain that `other` accepts all that `one` does."""
+    """Given the same data: whether it is plain that `other` accepts all that `one` does."""
     sizes = [(len(own.targets), len(own.requirements)) for own in (one, other)]
     return (
         sizes[0] == sizes[1]

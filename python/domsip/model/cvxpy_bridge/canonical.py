@@ -8,6 +8,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.sum_largest import sum_largest
 from cvxpy.constraints.nonpos import Inequality, NonNeg
 from cvxpy.constraints.zero import Equality, Zero
 from cvxpy.reductions.cvx_attr2constr import CvxAttr2Constr
@@ -77,7 +78,7 @@ def _linear(problem: Any, originals: Collection[int] = ()) -> Any:
         raise ModelError("the CVXPY problem does not follow the rules of convexity (DCP)")
     to_cones: list[Any] = [Dcp2Cone(), CvxAttr2Constr(reduce_bounds=True)]
     own = to_cones[0].cone_canon_methods
-    to_cones[0].cone_canon_methods = own | {cp.sum_largest: _unvalued(own[cp.sum_largest])}
+    to_cones[0].cone_canon_methods = own | {sum_largest: _unvalued(own[sum_largest])}
     for reduction in to_cones:
         if originals and any(variable.id in originals for variable in problem.variables()):
             raise ModelError("an atom uses a variable that is not among its arguments")

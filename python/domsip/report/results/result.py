@@ -169,7 +169,7 @@ class Result(ReportedPlan):
             )
         if self.outcomes is not None:
             outcomes = [_finite(outcome) for outcome in self.outcomes.tolist()]
-        fields = {
+        fields: dict[str, object] = {
             "format": JSON_FORMAT,
             "status": self.status.value,
             "method": self.method,
