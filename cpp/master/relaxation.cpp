@@ -20,8 +20,12 @@ int sample_size(const Program& program) {
 
 void undo_nudges(const SparseVector& nudges, Reply& reply) {
     for (int at = 0; at < count(reply.lower) && !nudges.empty(); ++at) {
-        (reply.lower[at] == kInfinity ? reply.violation : reply.lower)[at] -=
-            dot(nudges, reply.row(at));
+        const bool infeasible = reply.lower[at] == kInfinity;
+        const double gain = dot(nudges, reply.row(at));
+        (infeasible ? reply.violation : reply.lower)[at] -= gain;
+        // Then the proof is one of the nudged point alone.
+        if (infeasible && gain > 0 && reply.violation[at] <= tolerance::kFeasibility)
+            reply.lower[at] = -kInfinity;
     }
 }
 

@@ -257,6 +257,12 @@ Decomposition::Decomposition(const Program& program, bool split) {
     roles.resize(links.size());
     meets_integers.resize(links.size());
     helpful.resize(links.size(), 1);
+    for (const CouplingRow& row :
+         std::span(program.coupling).first(split ? program.coupling.size() : 0)) {
+        for (const auto& [j, a] : row.linear) {
+            if (a > 0) helpful[std::ranges::lower_bound(links, j) - links.begin()] = 0;
+        }
+    }
     for (const Block& block : blocks) {
         for (int k = 0; k < count(block.links); ++k) {
             if (!block.roles[k].more_helps) helpful[block.links[k]] = 0;

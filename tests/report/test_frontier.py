@@ -84,9 +84,9 @@ def test_table_summary_plot_and_pickle(tmp_path):
     assert own.risk == pytest.approx([result.recourse["shed"].max() for result in own])
     pytest.importorskip("matplotlib")
     line = frontier.plot(y="mean").axes[0].lines[0]
-    assert pytest.approx(
-        np.array([frontier.risk, frontier.objective])[:, 1:]
-    ) == line.get_xydata().T
+    assert (
+        pytest.approx(np.array([frontier.risk, frontier.objective])[:, 1:]) == line.get_xydata().T
+    )
 
 
 def test_a_stop_keeps_the_points_that_are_done(capsys):

@@ -15,7 +15,7 @@ from domsip.solve.run import solve_program
 from report.dispatch import dispatch
 from solver import checks, generator, risk_api, risk_checks, risk_models, risk_series
 
-SEEDS = range(100)
+SEEDS = *range(100), 2204  # whose decision leans on the tolerance
 truth = cache(risk_models.case_and_optimum)
 
 
@@ -94,6 +94,15 @@ def test_a_large_weight_widens_no_limit(method):
     assert (
         ds.Problem(ds.Maximize(x[0]), first, days, constraints=limit).solve(method).objective == 1
     )
+
+
+@pytest.mark.parametrize(("factor", "limit"), [(1, 5), (1e4, 5.001), (1e6, 5.5)])
+def test_limits_that_only_the_lower_bound_of_a_column_meets(factor, limit):
+    x, y = ds.Variable(boolean=True), ds.Variable(2, nonneg=True)
+    day = ds.Scenario(y[0], [ds.sum(y) >= ds.Uncertain([8, 10, 12])])
+    limits = [ds.expectation(y[0]) <= 5, ds.expectation(y[1] + factor * x) <= limit]
+    result = ds.Problem(ds.Maximize(x), ds.FirstStage([x]), day, constraints=limits).solve()
+    assert (result.status, result.objective) == ("optimal", 0)
 
 
 def test_a_missing_bound_is_named_beside_columns_of_our_own():

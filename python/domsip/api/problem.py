@@ -35,7 +35,7 @@ from domsip.report.slack import comparisons
 from domsip.report.text import encodable
 from domsip.solve.dual_options import DualOptions
 from domsip.solve.interrupts import heeded_interrupts
-from domsip.solve.joint import has_choices, joint_recourse
+from domsip.solve.joint import has_choices, joint_recourse, loosened
 from domsip.solve.options import Options
 from domsip.solve.ranks import in_step, together
 from domsip.solve.run import Inheritance, best_recourse, solve_program
@@ -321,8 +321,10 @@ class Problem(Stored):
             return cheapest
         if cheapest.acceptable and not any(term.quantity for term in program.terms):
             return cheapest
-        joint = joint_recourse(program, vector, threads)
-        return cheapest if joint is None else judged(joint)
+        if joint := joint_recourse(program, vector, threads):
+            return judged(joint)
+        joint = joint_recourse(loosened(program), vector, threads)
+        return found if joint and (found := judged(joint)).acceptable else cheapest
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Writes the problem to files, which `read` takes again.

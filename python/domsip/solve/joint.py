@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from domsip.errors import SolverError
-from domsip.program import Floats, Program, Requirement, RiskTerm, Slot
+from domsip.program import Floats, Program, Requirement, RiskTerm, Slot, Target
 from domsip.solve.options import Options
 from domsip.solve.run import solve_program
 from domsip.solve.solution import Recourse, Solution, Status
 
 _GAP = 1e-7
+_GRANTED = 0.98e-7  # as a share of a limit
 _NODES = 200  # after which any recourse that meets the constraints will do
 
 
@@ -44,6 +46,23 @@ def joint_recourse(program: Program, decision: Floats, threads: int | None) -> R
         if cheapest is not None:
             return cheapest
     return Recourse(True, found.outcomes, found.recourse, found.quantities)
+
+
+def loosened(program: Program) -> Program:
+    """Grants most of the tolerance. A search takes little of it, but a decision may need more."""
+
+    def raised(target: Target | None) -> Any:
+        return target and replace(target, values=target.values + _GRANTED * np.abs(target.values))
+
+    requirements = tuple(
+        replace(
+            own,
+            upper=own.upper + _GRANTED * abs(own.upper),
+            terms=tuple(replace(term, target=raised(term.target)) for term in own.terms),
+        )
+        for own in program.requirements
+    )
+    return replace(program, targets=tuple(map(raised, program.targets)), requirements=requirements)
 
 
 def without_objective(program: Program) -> Program:
