@@ -11,6 +11,8 @@ namespace {
 
 constexpr int kPoolSize = 200;
 constexpr int kPoolEntries = 200'000;
+// The next solve of a sequence needs the cuts of the whole tree, and not only those of its end.
+constexpr int kPoolsOfSequence = 6;
 constexpr int kTrialPivots = 15;
 constexpr int kDormantCuts = 60;
 constexpr int kWokenAtOnce = 8;
@@ -112,6 +114,7 @@ void Master::add(const Cuts& cuts) {
 void Master::forget_stale_cuts() {
     // Every solve searches the pool, and with many columns each cut is long.
     const int capacity =
+        (search_.is_in_sequence ? kPoolsOfSequence : 1) *
         std::min(kPoolSize + (8 * columns()), std::max(kPoolSize, kPoolEntries / columns()));
     if (count(pool_) <= capacity) return;
     std::ranges::stable_sort(pool_, std::greater{}, &Cut::last_used);

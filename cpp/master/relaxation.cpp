@@ -74,11 +74,12 @@ bool Relaxation::can_sample() const {
 }
 
 void Relaxation::weigh_against(std::int64_t master_work) {
+    if (search_.is_warm) return;  // its master is dear from the start, and its duals are good
     if (pass_work() > 0 && pass_work() < kFewSolves * master_work) shares_duals_ = false;
 }
 
 bool Relaxation::can_recall(std::int64_t master_work) const {
-    return !store_.empty() && (remembered_work_ > 0 || !can_estimate()) &&
+    return !store_.empty() && (remembered_work_ > 0 || !can_estimate() || search_.is_warm) &&
            (std::max(remembered_work_, pass_work()) >= kFewSolves * master_work ||
             search_.settings.diagnostics.eager_prices);
 }
@@ -226,7 +227,10 @@ const Minorants& Relaxation::pass(const Vector& x, bool exact) {
     if (screening_.was_complete() && duals_.applies() && shares_duals_) learn_from_pass(inside);
     undo_nudges(nudges, passed_.reply);
     // Cuts that rest on levels are lost with their node, and other cuts are not.
-    if (!can_estimate() && search_.risk.has_levels()) store_.add(passed_, pass_work());
+    // A sequence of solves comes back to the same region again and again.
+    if ((!can_estimate() && search_.risk.has_levels()) ||
+        (search_.is_in_sequence && view_.pool.pricing() == nullptr))
+        store_.add(passed_, pass_work());
     work_ += search_.work() - before;
     work_at_pass_ = work_;
     return passed_;

@@ -66,6 +66,7 @@ void Lessons::lend(Search& search) {
     search.acceptance.restock(std::exchange(tests_, {}));
     for (const Decision& decision : std::views::reverse(decisions_))
         search.acceptance.offer_again(decision);
+    search.is_in_sequence = true;
     search.is_warm = !decisions_.empty();
 }
 

@@ -84,11 +84,11 @@ struct Decomposition {
     std::vector<Block> blocks;                 // the linear ones first, then by size
     std::vector<LinkRole> roles;               // of each link, over all blocks with integers
     std::vector<std::uint8_t> meets_integers;  // whether a block with integers sees the link
-    std::vector<std::uint8_t> helpful;         // whether more of it never hurts a block or a coupling row
-    LinearModel induced;                       // rows on the first stage that the recourse implies
-    bool integer = false;                      // some block has integers
-    bool piecewise_constant = true;            // every block that has links is so
-    bool needs_boxes = false;  // some link that meets integers has more than two values
+    std::vector<std::uint8_t> helpful;  // whether more of it never hurts a block or a coupling row
+    LinearModel induced;                // rows on the first stage that the recourse implies
+    bool integer = false;               // some block has integers
+    bool piecewise_constant = true;     // every block that has links is so
+    bool needs_boxes = false;           // some link that meets integers has more than two values
 };
 
 }  // namespace domsip

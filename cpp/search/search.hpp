@@ -94,6 +94,8 @@ class Search {
     bool may_be_unbounded = false;
     /// Whether it starts from the cuts and decisions of earlier solves.
     bool is_warm = false;
+    /// Whether later solves may start from its own.
+    bool is_in_sequence = false;
     Pilot pilot = nullptr;
 
   private:
