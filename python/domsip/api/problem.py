@@ -7,18 +7,16 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from domsip.api.decision import as_decision
 from domsip.api.frontier import trace
+from domsip.api.run import Runner, leads
 from domsip.api.sweep import Sweep
 from domsip.errors import InputWarning, ModelError
-from domsip.formats.ddsip.file_limits import Advice, with_limit_note
 from domsip.model.algebra.values import NoValueError
 from domsip.model.algebraic import AlgebraicModel
 from domsip.model.constraint import Constraints, as_constraints
@@ -27,7 +25,6 @@ from domsip.model.lowering.lowered import Lowered, Model
 from domsip.model.stages import FirstStage, Scenario
 from domsip.pickles import Stored
 from domsip.program import Floats, Program
-from domsip.report.console import Console
 from domsip.report.results.evaluation import Evaluation
 from domsip.report.results.frontier import Frontier
 from domsip.report.results.result import Result
@@ -38,7 +35,7 @@ from domsip.solve.interrupts import heeded_interrupts
 from domsip.solve.joint import has_choices, joint_recourse, loosened
 from domsip.solve.options import Options
 from domsip.solve.ranks import in_step, together
-from domsip.solve.run import Inheritance, best_recourse, solve_program
+from domsip.solve.run import Inheritance, best_recourse
 from domsip.solve.solution import Method, Progress, Recourse, Solution, Status
 
 if TYPE_CHECKING:
@@ -203,8 +200,9 @@ class Problem(Stored):
                     start=start,
                     dual=dual,
                 )
-                warn(self._unused.get(options.method, ()) if _leads(comm) else ())
-            return self._run(lowered, options, _Setting(given, comm, verbose, callback))
+                warn(self._unused.get(options.method, ()) if leads(comm) else ())
+            runner = Runner(self._keep, self._limit_origins, given, comm, verbose, callback)
+            return runner.run(lowered, options)
 
     def frontier(
         self,
@@ -263,16 +261,16 @@ class Problem(Stored):
                 options = self._options(
                     callback, method=method, **given, threads=threads, polish=bool(polish)
                 )
-                warn(self._unused.get(options.method, ()) if _leads(comm) else ())
-            setting = _Setting(given, comm, verbose, callback, sums_up=False)
+                warn(self._unused.get(options.method, ()) if leads(comm) else ())
+            runner = Runner(self._keep, self._limit_origins, given, comm, verbose, callback)
 
             def solve(lowered: Lowered, start: Floats | None, inherited: Inheritance) -> Result:
                 self._forget()
                 own = options if start is None else replace(options, start=start)
-                return self._run(lowered, own, setting, inherited)
+                return runner.run(lowered, own, inherited)
 
             def tell(text: object) -> None:
-                if verbose and _leads(comm):
+                if verbose and leads(comm):
                     print(encodable(str(text), sys.stdout))
 
             try:
@@ -397,41 +395,6 @@ class Problem(Stored):
             self._lowered = lowered
         return lowered
 
-    def _run(
-        self,
-        lowered: Lowered,
-        options: Options,
-        setting: _Setting,
-        inherited: Inheritance | None = None,
-    ) -> Result:
-        program, comm, callback = lowered.program, setting.comm, setting.callback
-        with ExitStack() as stack:
-            console = None
-            with together(comm), heeded_interrupts():
-                if setting.verbose and _leads(comm):
-                    console = Console(program, options, dispensable=True)
-                    callback = _both(stack.enter_context(console).update, callback)
-            if comm is None:
-                solution = solve_program(program, options, callback, inherited=inherited)
-            else:
-                from domsip.solve.mpi import solve_on_ranks
-
-                solution = solve_on_ranks(program, options, comm, callback, inherited)
-            with together(comm):
-                stack.close()
-                solution = with_limit_note(
-                    solution, options, self._limit_origins, Advice.PYTHON, setting.given
-                )
-                if inherited:  # the start was ours
-                    notes = (own for own in solution.notes if not own.startswith("The start"))
-                    solution = replace(solution, notes=tuple(notes))
-                solution = _with_recourse(program, solution, options.threads)
-                result = self._keep(lowered, lowered.without_slack(solution))
-                if console is not None and setting.sums_up:
-                    with heeded_interrupts():
-                        console.summary(result)
-        return result
-
     def _options(self, callback: object, **arguments: Any) -> Options:
         if callback is not None and not callable(callback):
             raise ModelError(f"callback must be a function, not {type(callback).__name__}")
@@ -460,46 +423,7 @@ class Problem(Stored):
             self._model.store(variable, None)
 
 
-@dataclass(frozen=True)
-class _Setting:
-    """What a call asks for besides its `Options`."""
-
-    given: Mapping[str, float | None]  # its own limits
-    comm: Any
-    verbose: bool
-    callback: Callable[[Progress], object] | None
-    sums_up: bool = True
-
-
-def _leads(comm: Any) -> bool:
-    return bool(getattr(comm, "rank", 0) == 0)
-
-
 def warn(notes: Iterable[str]) -> None:
     """Warns at the line that called the public function."""
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=3)
-
-
-def _with_recourse(program: Program, solution: Solution, threads: int | None) -> Solution:
-    """A measured quantity that can fall without end leaves the search no recourse to report."""
-    if solution.decision is None or solution.outcomes is None or not has_choices(program):
-        return solution
-    if not np.isnan(solution.outcomes[program.scenarios.probability > 0]).any():
-        return solution
-    found = joint_recourse(program, solution.decision, threads)
-    if found is None:
-        return solution
-    return replace(
-        solution, outcomes=found.outcomes, recourse=found.values, quantities=found.quantities
-    )
-
-
-def _both(
-    show: Callable[[Progress], None], callback: Callable[[Progress], object] | None
-) -> Callable[[Progress], object]:
-    def watch(progress: Progress) -> object:
-        show(progress)
-        return callback is not None and callback(progress)
-
-    return watch

@@ -48,6 +48,20 @@ def joint_recourse(program: Program, decision: Floats, threads: int | None) -> R
     return Recourse(True, found.outcomes, found.recourse, found.quantities)
 
 
+def with_recourse(program: Program, solution: Solution, threads: int | None) -> Solution:
+    """A measured quantity that can fall without end leaves the search no recourse to report."""
+    if solution.decision is None or solution.outcomes is None or not has_choices(program):
+        return solution
+    if not np.isnan(solution.outcomes[program.scenarios.probability > 0]).any():
+        return solution
+    found = joint_recourse(program, solution.decision, threads)
+    if found is None:
+        return solution
+    return replace(
+        solution, outcomes=found.outcomes, recourse=found.values, quantities=found.quantities
+    )
+
+
 def loosened(program: Program) -> Program:
     """Grants most of the tolerance. A search takes little of it, but a decision may need more."""
 
