@@ -50,6 +50,12 @@ class Scaled(cp.atoms.affine.affine_atom.AffAtom):
     def shape_from_args(self):
         return ()
 
+    def is_incr(self, index):
+        return True
+
+    def is_decr(self, index):
+        return False
+
     def numeric(self, values):
         return self.number() * values[0]
 
@@ -207,7 +213,7 @@ def support_function():
         (lambda: (y, cp.SOC(y, v - p)), "holds SOC"),
         (lambda: (cp.transforms.indicator([cp.SOC(y, v - p)]),), "holds SOC"),
         (lambda: (support_function() + p,), "holds SuppFuncAtom"),
-        (lambda: (cp.perspective(cp.abs(y), cp.Variable(nonneg=True)) + p,), "holds perspective"),
+        (lambda: (cp.perspective(cp.abs(y), cp.Variable(nonneg=True)) + p,), "[pP]erspective"),
         (lambda: (y - cp.transforms.indicator([y >= p]),), "DCP"),
         (lambda: (-inner_problem(cp.Minimize),), "DCP"),
         (lambda: (y, y >= cp.log(p - 4)), "log .* NaN"),
