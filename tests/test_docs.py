@@ -111,3 +111,18 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"`[^`\n]*`", "", manual.FENCED.sub("", page.read_text(encoding="utf-8")))
     links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_headings(page):
+    def prose(path):
+        return manual.FENCED.sub("", path.read_text(encoding="utf-8"))
+
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings}
+
+    links = re.findall(r"\]\((?!\w+:)([^)#\s]*)#([^)\s]+)", prose(page))
+    assert [
+        (to, at) for to, at in links if at not in anchors(page.parent / (to or page.name))
+    ] == []
