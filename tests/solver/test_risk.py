@@ -15,7 +15,7 @@ from domsip.solve.run import solve_program
 from report.dispatch import dispatch
 from solver import checks, generator, risk_api, risk_checks, risk_models, risk_series
 
-SEEDS = *range(100), 2204  # whose decision leans on the tolerance
+SEEDS = *range(100), 2204, 4496  # whose decisions lean on a tolerance
 truth = cache(risk_models.case_and_optimum)
 
 
