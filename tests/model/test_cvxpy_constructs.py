@@ -213,7 +213,10 @@ def support_function():
         (lambda: (y, cp.SOC(y, v - p)), "holds SOC"),
         (lambda: (cp.transforms.indicator([cp.SOC(y, v - p)]),), "holds SOC"),
         (lambda: (support_function() + p,), "holds SuppFuncAtom"),
-        (lambda: (cp.perspective(cp.abs(y), cp.Variable(nonneg=True)) + p,), "[pP]erspective"),
+        (
+            lambda: (cp.perspective(cp.abs(y), cp.Variable(nonneg=True)) + p,),
+            "holds [pP]erspective",
+        ),
         (lambda: (y - cp.transforms.indicator([y >= p]),), "DCP"),
         (lambda: (-inner_problem(cp.Minimize),), "DCP"),
         (lambda: (y, y >= cp.log(p - 4)), "log .* NaN"),
