@@ -106,23 +106,23 @@ def test_only_what_may_vary_is_overlooked(shown, real, agrees):
     assert manual.agrees(shown, real) == agrees
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_links_lead_to_files(page):
-    prose = re.sub(r"`[^`\n]*`", "", manual.FENCED.sub("", page.read_text(encoding="utf-8")))
-    links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def prose_of(page):
+    return manual.FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def links_of(page):
+    """The file and the heading of each link within the project. Either may be empty."""
+    prose = re.sub(r"`[^`\n]*`", "", prose_of(page))
+    return re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)", prose)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_links_lead_to_headings(page):
-    def prose(path):
-        return manual.FENCED.sub("", path.read_text(encoding="utf-8"))
-
-    def anchors(path):
-        headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
-        return {re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings}
-
-    links = re.findall(r"\]\((?!\w+:)([^)#\s]*)#([^)\s]+)", prose(page))
-    assert [
-        (to, at) for to, at in links if at not in anchors(page.parent / (to or page.name))
-    ] == []
+def test_links_lead_to_files_and_headings(page):
+    links = [(page.parent / (file or page.name), heading) for file, heading in links_of(page)]
+    assert [to for to, _ in links if not to.exists()] == []
+    assert [(to, at) for to, at in links if at and at not in anchors_of(to)] == []
