@@ -31,11 +31,15 @@ std::vector<int> largest(std::span<const double> values, double floor, int most)
     return found;
 }
 
-std::vector<int> descending(std::span<const double> values) {
+std::vector<int> descending(std::span<const double> values, int most) {
     std::vector<std::pair<double, int>> keyed(values.size());
     for (int k = 0; k < count(values); ++k) keyed[k] = {-values[k], k};
+    if (most < count(keyed)) {
+        std::ranges::nth_element(keyed, keyed.begin() + most);
+        keyed.resize(most);
+    }
     std::ranges::sort(keyed);
-    std::vector<int> order(values.size());
+    std::vector<int> order(keyed.size());
     for (int rank = 0; rank < count(keyed); ++rank) order[rank] = keyed[rank].second;
     return order;
 }

@@ -63,8 +63,9 @@ double dot(std::span<const double> left, std::span<const double> right);
 SparseVector nonzeros(std::span<const double> dense);
 /// The positions of the largest values above `floor`, largest first, and at most `most` of them.
 std::vector<int> largest(std::span<const double> values, double floor, int most);
-/// All positions, from the largest value to the least.
-std::vector<int> descending(std::span<const double> values);
+/// The positions from the largest value to the least, and at most `most` of them.
+std::vector<int> descending(std::span<const double> values,
+                            int most = std::numeric_limits<int>::max());
 /// The value that this share of the others lie below, rounded down. There must be one.
 double quantile(Vector values, double share);
 

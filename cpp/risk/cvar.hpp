@@ -57,14 +57,17 @@ class Cvar : public Measure {
   private:
     // Each scenario of the tail, worst first, with its share of it.
     [[nodiscard]] SparseVector tail(Outcomes outcomes) const {
-        SparseVector shares;
-        double left = 1;
-        for (const int l : descending(outcomes)) {
-            if (left <= tolerance::kCancellation) break;
-            shares.push_back({l, std::min(left, probability_[l] / mass_)});
-            left -= shares.back().value;
+        // Sorting the rest would take most of the time. If the worst are rare, it takes more of them.
+        for (int most = 2 + static_cast<int>(mass_ * count(outcomes));; most *= 2) {
+            SparseVector shares;
+            double left = 1;
+            for (const int l : descending(outcomes, most)) {
+                if (left <= tolerance::kCancellation) break;
+                shares.push_back({l, std::min(left, probability_[l] / mass_)});
+                left -= shares.back().value;
+            }
+            if (left <= tolerance::kCancellation || most >= count(outcomes)) return shares;
         }
-        return shares;
     }
 
     const Vector& probability_;
