@@ -57,7 +57,7 @@ class Cvar : public Measure {
   private:
     // Each scenario of the tail, worst first, with its share of it.
     [[nodiscard]] SparseVector tail(Outcomes outcomes) const {
-        // Sorting the rest would take most of the time. If the worst are rare, it takes more of them.
+        // Sort only as many as fill the tail: the rarer the worst are, the more that is.
         for (int most = 2 + static_cast<int>(mass_ * count(outcomes));; most *= 2) {
             SparseVector shares;
             double left = 1;

@@ -107,6 +107,23 @@ def test_limits_that_only_the_lower_bound_of_a_column_meets(factor, limit):
     assert (result.status, result.objective) == ("optimal", 0)
 
 
+@pytest.mark.parametrize("level", [0.01, 0.6, 0.97])
+@pytest.mark.parametrize("skew", [-6, 0, 6], ids=["rare", "even", "likely"])
+def test_a_tail_is_filled_however_likely_the_worst_scenarios_are(skew, level):
+    demand = np.random.default_rng(0).integers(1, 60, 200).astype(float)  # with ties
+    probability = demand**skew / np.sum(demand**skew)
+    stock, short = ds.Variable(bounds=[0, 60], integer=True), ds.Variable(nonneg=True)
+    day = ds.Scenario(3 * short, [stock + short >= ds.Uncertain(demand)], probability=probability)
+    goal = ds.Minimize(stock + ds.cvar(day.cost, level))
+    result = ds.Problem(goal, ds.FirstStage([stock]), day).solve(gap=1e-9)
+
+    def cvar(costs):
+        return min(edge + probability @ np.maximum(costs - edge, 0) / (1 - level) for edge in costs)
+
+    best = min(held + cvar(3 * np.maximum(demand - held, 0)) for held in range(61))
+    assert result.status == "optimal" and result.objective == pytest.approx(best)
+
+
 def test_a_missing_bound_is_named_beside_columns_of_our_own():
     pipe, paid = ds.Variable(bounds=[0, 4]), ds.Variable(bounds=[0, 9])
     free = ds.Variable(name="free")
