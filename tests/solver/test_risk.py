@@ -116,11 +116,11 @@ def test_a_tail_is_filled_however_likely_the_worst_scenarios_are(skew, level):
     day = ds.Scenario(3 * short, [stock + short >= ds.Uncertain(demand)], probability=probability)
     goal = ds.Minimize(stock + ds.cvar(day.cost, level))
     result = ds.Problem(goal, ds.FirstStage([stock]), day).solve(gap=1e-9)
-
-    def cvar(costs):
-        return min(edge + probability @ np.maximum(costs - edge, 0) / (1 - level) for edge in costs)
-
-    best = min(held + cvar(3 * np.maximum(demand - held, 0)) for held in range(61))
+    cvar = risk_models.Term("cvar", 0, level=level)
+    best = min(
+        held + risk_models.value_of(cvar, 3 * np.maximum(demand - held, 0), probability)
+        for held in range(61)
+    )
     assert result.status == "optimal" and result.objective == pytest.approx(best)
 
 
